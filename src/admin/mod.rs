@@ -1,0 +1,1 @@
+//! The gRPC admin service, and its client.

@@ -1,0 +1,1 @@
+//! RabbitMQ: names, topology, connections and message envelopes.

@@ -1,0 +1,34 @@
+//! `coilplan solve`: answers a request in this process.
+
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+use std::sync::atomic::AtomicBool;
+
+use anyhow::Result;
+
+use crate::cli::input::RequestArgs;
+use crate::cli::output::OutputArgs;
+use crate::cli::progress::ProgressDisplay;
+use crate::job::{self, Allowance};
+
+#[derive(clap::Args)]
+pub struct SolveArgs {
+    #[command(flatten)]
+    request: RequestArgs,
+    /// Threads to search with [default: the cores that this process may use]
+    #[arg(long)]
+    threads: Option<NonZeroUsize>,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+pub fn run(args: &SolveArgs) -> Result<ExitCode> {
+    let request = args.request.read()?;
+    let cores = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+    let allowance = Allowance { threads: args.threads.unwrap_or(cores), time_cap: None };
+    let display = ProgressDisplay::new("solving");
+    let cancelled = AtomicBool::new(false);
+    let result = job::run(&request, allowance, &cancelled, &|progress| display.show(&progress));
+    drop(display);
+    args.output.write(&request, &result)
+}

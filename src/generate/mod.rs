@@ -1,0 +1,1 @@
+//! Seeded problems for benchmarks and load tests.

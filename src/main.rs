@@ -1,0 +1,5 @@
+//! The `coilplan` command.
+
+fn main() -> std::process::ExitCode {
+    coilplan::run()
+}

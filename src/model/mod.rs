@@ -1,0 +1,15 @@
+//! The planning problem and its plans, in exact units. Nothing here does I/O or searches.
+
+pub mod check;
+mod figures;
+mod length;
+mod plan;
+mod problem;
+
+pub use figures::{Cost, Figures, OrderFigures};
+pub use length::Length;
+pub use plan::{Compartment, Cut, Layout, Strips, merge_equal_cuts};
+pub use problem::{Coil, Order, Plant, Problem, RemnantRule, Route};
+
+/// Weights that differ by no more than this count as equal.
+pub const KG_SLACK: f64 = 0.001;

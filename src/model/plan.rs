@@ -1,0 +1,111 @@
+//! Cuts, which are all that a plan consists of, and their knife layouts.
+
+use std::collections::{BTreeMap, HashMap, hash_map::Entry};
+
+use super::{Length, Problem};
+
+/// One pattern on one stock line, run `count` times. It may break rules until it is checked.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Cut {
+    pub coil: usize,
+    pub count: u32,
+    pub half: bool,
+    pub sections: u32,
+    pub compartments: Vec<Compartment>,
+    /// The strips that the first slitter cuts directly.
+    pub strips: Vec<Strips>,
+    pub remnant: Length,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Compartment {
+    pub width: Length,
+    pub strips: Vec<Strips>,
+}
+
+/// Strips of one order, side by side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Strips {
+    pub order: usize,
+    pub count: u32,
+}
+
+/// Where the knives of both slitters stand. Cuts with equal layouts share one setup.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Layout {
+    compartments: Vec<(Length, WidthCounts)>,
+    strips: WidthCounts,
+}
+
+type WidthCounts = BTreeMap<Length, u64>;
+
+impl Cut {
+    /// The strips of one run, direct or in compartments.
+    pub fn all_strips(&self) -> impl Iterator<Item = &Strips> {
+        self.compartments.iter().flat_map(|compartment| &compartment.strips).chain(&self.strips)
+    }
+
+    /// The stock that all runs take, in half coils.
+    pub fn halves(&self) -> u64 {
+        u64::from(self.count) * if self.half { 1 } else { 2 }
+    }
+
+    /// The usable width that compartments and direct strips leave. Negative if they overfill it.
+    pub fn leftover(&self, problem: &Problem) -> Length {
+        let compartments: Length = self.compartments.iter().map(|piece| piece.width).sum();
+        problem.coils[self.coil].usable_width() - compartments - problem.width_of(&self.strips)
+    }
+
+    pub fn layout(&self, problem: &Problem) -> Layout {
+        let width_counts = |strips: &[Strips]| {
+            let mut counts = WidthCounts::new();
+            for strips in strips {
+                *counts.entry(problem.orders[strips.order].width).or_default() +=
+                    u64::from(strips.count);
+            }
+            counts
+        };
+        let mut compartments: Vec<_> = self
+            .compartments
+            .iter()
+            .map(|compartment| (compartment.width, width_counts(&compartment.strips)))
+            .collect();
+        compartments.sort();
+        Layout { compartments, strips: width_counts(&self.strips) }
+    }
+
+    /// The same pattern with its pieces in a fixed order and a count of one, to compare cuts by.
+    pub fn pattern(&self) -> Self {
+        let mut pattern = Self { count: 1, ..self.clone() };
+        pattern.strips.sort();
+        pattern.compartments.iter_mut().for_each(|compartment| compartment.strips.sort());
+        pattern.compartments.sort();
+        pattern
+    }
+}
+
+impl Problem {
+    /// The width of these strips, side by side.
+    pub fn width_of<'a>(&self, strips: impl IntoIterator<Item = &'a Strips>) -> Length {
+        strips.into_iter().map(|strips| self.orders[strips.order].width * strips.count).sum()
+    }
+}
+
+/// Lists each pattern once with the sum of its runs, as it was first written.
+pub fn merge_equal_cuts(cuts: impl IntoIterator<Item = Cut>) -> Vec<Cut> {
+    let mut merged: Vec<Cut> = Vec::new();
+    let mut places: HashMap<Cut, usize> = HashMap::new();
+    for cut in cuts {
+        match places.entry(cut.pattern()) {
+            Entry::Occupied(place) => match merged[*place.get()].count.checked_add(cut.count) {
+                Some(count) => merged[*place.get()].count = count,
+                None => merged.push(cut),
+            },
+            Entry::Vacant(place) => {
+                place.insert(merged.len());
+                merged.push(cut);
+            }
+        }
+    }
+    merged
+}

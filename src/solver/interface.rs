@@ -1,0 +1,108 @@
+//! What the solver is given and what it gives back. It has no clock and no channel of its own.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::str::FromStr;
+
+use itertools::Itertools;
+
+use crate::model::{Cut, Problem};
+
+/// One problem to solve.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub problem: &'a Problem,
+    /// Cuts that the plan must contain. They are valid together.
+    pub locked_cuts: &'a [Cut],
+    /// Cuts that, with the locked ones, form a valid plan to improve on.
+    pub start_cuts: &'a [Cut],
+    pub options: Options,
+    pub threads: NonZeroUsize,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    pub method: Method,
+    pub seed: u64,
+    /// Stop once the plan is proven to be within this share of its cost of the optimum.
+    pub gap: f64,
+    pub effort_limit: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Method {
+    #[default]
+    Auto,
+}
+
+/// The solver's link to the outside. Both calls come often and from any thread, so they are cheap.
+pub trait Monitor: Sync {
+    fn should_stop(&self) -> bool;
+    fn report(&self, progress: Progress);
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    pub phase: Phase,
+    pub best_cost: Option<f64>,
+    pub firm_shortage_kg: f64,
+    pub lower_bound: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    Construction,
+    ColumnGeneration,
+    Rounding,
+    Improvement,
+    Proof,
+}
+
+/// The best plan found. Reaching a limit is an outcome like any other.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// The locked cuts included.
+    pub cuts: Vec<Cut>,
+    /// No plan with at most the firm shortage of `cuts` costs less.
+    pub lower_bound: Option<f64>,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Optimal,
+    GapReached,
+    EffortLimit,
+    /// The monitor asked for it.
+    Stopped,
+    /// The method has nothing more to try.
+    Completed,
+}
+
+impl Method {
+    pub const ALL: [Self; 1] = [Self::Auto];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+        }
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("is not a method; the methods are {}", Method::ALL.iter().join(", "))]
+pub struct UnknownMethod;
+
+impl FromStr for Method {
+    type Err = UnknownMethod;
+
+    fn from_str(name: &str) -> Result<Self, UnknownMethod> {
+        Self::ALL.into_iter().find(|method| method.name() == name).ok_or(UnknownMethod)
+    }
+}

@@ -1,0 +1,1 @@
+//! Reads planners' spreadsheets into a request.

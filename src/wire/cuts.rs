@@ -1,0 +1,82 @@
+//! Cuts on the wire name coils and orders by id, and cuts in the model by index.
+
+use std::collections::HashMap;
+
+use super::faults::{Faults, Fields};
+use super::proto;
+use crate::model::{Compartment, Cut, Problem, Strips};
+
+/// Resolves the ids in cuts against one problem.
+pub struct CutReader<'a> {
+    coils: HashMap<&'a str, usize>,
+    orders: HashMap<&'a str, usize>,
+}
+
+impl<'a> CutReader<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        Self {
+            coils: problem.coils.iter().map(|coil| coil.id.as_str()).zip(0..).collect(),
+            orders: problem.orders.iter().map(|order| order.id.as_str()).zip(0..).collect(),
+        }
+    }
+
+    /// Reads the cut at `path`, or says why it has no meaning. The rules are not checked here.
+    pub fn read(&self, cut: &proto::Cut, path: String, faults: &mut Faults) -> Option<Cut> {
+        let before = faults.len();
+        let mut fields = faults.at(path, &cut.coil_id);
+        let coil = self.coils.get(cut.coil_id.as_str()).copied();
+        if coil.is_none() {
+            fields.fault("coil_id", "is not a coil of this problem");
+        }
+        let mut compartments = Vec::new();
+        for (index, compartment) in cut.compartments.iter().enumerate() {
+            let path = format!("compartments[{index}]");
+            compartments.push(Compartment {
+                width: fields.positive_length(&format!("{path}.width_mm"), compartment.width_mm),
+                strips: self.strips(&compartment.strips, &format!("{path}.strips"), &mut fields),
+            });
+        }
+        let strips = self.strips(&cut.strips, "strips", &mut fields);
+        let remnant = fields.length("remnant_width_mm", cut.remnant_width_mm);
+        let (count, half, sections) = (cut.count, cut.half, cut.sections.max(1));
+        let cut = Cut { coil: coil?, count, half, sections, compartments, strips, remnant };
+        (faults.len() == before).then_some(cut)
+    }
+
+    fn strips(&self, strips: &[proto::Strips], path: &str, fields: &mut Fields) -> Vec<Strips> {
+        let mut known = Vec::new();
+        for (index, proto::Strips { order_id, count }) in strips.iter().enumerate() {
+            match self.orders.get(order_id.as_str()) {
+                Some(&order) => known.push(Strips { order, count: *count }),
+                None => fields.fault(
+                    &format!("{path}[{index}].order_id"),
+                    format!("{order_id:?} is not an order of this problem"),
+                ),
+            }
+        }
+        known
+    }
+}
+
+pub fn write_cut(problem: &Problem, cut: &Cut) -> proto::Cut {
+    let write_strips = |strips: &[Strips]| {
+        let write = |strips: &Strips| proto::Strips {
+            order_id: problem.orders[strips.order].id.clone(),
+            count: strips.count,
+        };
+        strips.iter().map(write).collect()
+    };
+    let compartments = cut.compartments.iter().map(|compartment| proto::Compartment {
+        width_mm: compartment.width.mm(),
+        strips: write_strips(&compartment.strips),
+    });
+    proto::Cut {
+        coil_id: problem.coils[cut.coil].id.clone(),
+        count: cut.count,
+        half: cut.half,
+        sections: cut.sections,
+        compartments: compartments.collect(),
+        strips: write_strips(&cut.strips),
+        remnant_width_mm: cut.remnant.mm(),
+    }
+}

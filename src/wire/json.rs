@@ -1,0 +1,65 @@
+//! Protobuf JSON. Both spellings of a field are read; the `snake_case` one is written.
+
+use std::sync::LazyLock;
+
+use prost::{Message, Name};
+use prost_reflect::{DescriptorPool, DynamicMessage, MessageDescriptor, SerializeOptions};
+use serde::Deserializer;
+
+static POOL: LazyLock<DescriptorPool> = LazyLock::new(|| {
+    DescriptorPool::decode(super::DESCRIPTORS).expect("the build script wrote valid descriptors")
+});
+
+/// Text that is not the expected message. It names the field and the place.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct JsonError(String);
+
+/// Reads a message. A field that the contract lacks is an error, since it is most likely misspelt.
+pub fn from_slice<M: Message + Name + Default>(json: &[u8]) -> Result<M, JsonError> {
+    let json = json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json);
+    let mut deserializer = serde_json::Deserializer::from_slice(json);
+    let message = from_deserializer(&mut deserializer)?;
+    deserializer.end().map_err(|error| JsonError(error.to_string()))?;
+    Ok(message)
+}
+
+/// Reads a message from any format with JSON's data model, by the rules of [`from_slice`].
+pub fn from_deserializer<'de, M: Message + Name + Default>(
+    deserializer: impl Deserializer<'de>,
+) -> Result<M, JsonError> {
+    let mut track = serde_path_to_error::Track::new();
+    let tracked = serde_path_to_error::Deserializer::new(deserializer, &mut track);
+    match DynamicMessage::deserialize(descriptor::<M>(), tracked) {
+        Ok(message) => message.transcode_to().map_err(|error| JsonError(error.to_string())),
+        Err(error) => Err(JsonError(match track.path() {
+            path if path.iter().next().is_none() => error.to_string(),
+            path => format!("{path}: {error}"),
+        })),
+    }
+}
+
+/// Writes a message on one line, with zero and empty fields too.
+pub fn to_string<M: Message + Name>(message: &M) -> String {
+    let mut serializer = serde_json::Serializer::new(Vec::new());
+    write(message, &mut serializer);
+    String::from_utf8(serializer.into_inner()).expect("JSON is UTF-8")
+}
+
+/// Writes a message indented, with zero and empty fields too.
+pub fn to_string_pretty<M: Message + Name>(message: &M) -> String {
+    let mut serializer = serde_json::Serializer::pretty(Vec::new());
+    write(message, &mut serializer);
+    String::from_utf8(serializer.into_inner()).expect("JSON is UTF-8")
+}
+
+fn write<M: Message + Name>(message: &M, serializer: impl serde::Serializer) {
+    let mut dynamic = DynamicMessage::new(descriptor::<M>());
+    dynamic.transcode_from(message).expect("a message matches its own descriptor");
+    let options = SerializeOptions::new().use_proto_field_name(true).skip_default_fields(false);
+    dynamic.serialize_with_options(serializer, &options).expect("our messages are valid JSON");
+}
+
+fn descriptor<M: Name>() -> MessageDescriptor {
+    POOL.get_message_by_name(&M::full_name()).expect("every message is in the descriptors")
+}

@@ -1,0 +1,32 @@
+//! The protobuf contract, and its translation to and from the model.
+
+mod cuts;
+mod faults;
+pub mod json;
+mod plan;
+mod problem;
+mod request;
+
+pub use cuts::CutReader;
+pub use faults::Faults;
+pub use plan::write_plan;
+pub use request::{Request, read_request};
+
+/// The types generated from `proto/coilplan/v1`.
+#[allow(clippy::all, clippy::pedantic, dead_code, reason = "generated code")]
+pub mod proto {
+    include!(concat!(env!("OUT_DIR"), "/coilplan.v1.rs"));
+}
+
+/// The contract as an encoded `FileDescriptorSet`, for JSON and for gRPC reflection.
+pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+
+/// A protobuf duration, saturating where it cannot hold the value.
+pub fn duration(duration: std::time::Duration) -> prost_types::Duration {
+    /// Protobuf's own limit, 10,000 years.
+    const MAX_SECONDS: u64 = 315_576_000_000;
+    prost_types::Duration {
+        seconds: duration.as_secs().min(MAX_SECONDS) as i64,
+        nanos: duration.subsec_nanos() as i32,
+    }
+}

@@ -1,0 +1,66 @@
+//! Writes a checked plan with all of its figures.
+
+use super::cuts::write_cut;
+use super::proto;
+use crate::model::{Cut, Figures, Problem};
+
+/// `figures` are those that the checker gave for `cuts`.
+pub fn write_plan(
+    problem: &Problem,
+    cuts: &[Cut],
+    figures: &Figures,
+    lower_bound: Option<f64>,
+) -> proto::Plan {
+    let orders =
+        problem.orders.iter().zip(&figures.orders).map(|(order, outcome)| proto::OrderOutcome {
+            order_id: order.id.clone(),
+            made_kg: outcome.made_kg,
+            surplus_kg: outcome.surplus_kg,
+            shortage_kg: outcome.shortage_kg,
+            ..Default::default()
+        });
+    let stock = problem.coils.iter().zip(&figures.halves_used).map(|(coil, &halves)| {
+        let used = halves as f64 / 2.0;
+        proto::StockUse { coil_id: coil.id.clone(), used, left: f64::from(coil.quantity) - used }
+    });
+    proto::Plan {
+        cuts: cuts.iter().map(|cut| write_cut(problem, cut)).collect(),
+        cost: Some(write_cost(figures)),
+        lower_bound,
+        orders: orders.collect(),
+        stock: stock.collect(),
+        totals: Some(write_totals(figures)),
+    }
+}
+
+fn write_cost(Figures { cost, .. }: &Figures) -> proto::Cost {
+    proto::Cost {
+        total: cost.total(),
+        scrap: cost.scrap,
+        remnants: cost.remnants,
+        surplus: cost.surplus,
+        compartments: cost.compartments,
+        cross_cuts: cost.cross_cuts,
+        setups: cost.setups,
+        coil_use: cost.coil_use,
+        shortage: cost.shortage,
+    }
+}
+
+fn write_totals(figures: &Figures) -> proto::Totals {
+    let count = |count: u64| u32::try_from(count).unwrap_or(u32::MAX);
+    let ordered = figures.orders.iter().map(|order| order.made_kg - order.surplus_kg);
+    proto::Totals {
+        used_kg: figures.used_kg,
+        ordered_kg: ordered.fold(0.0, |sum, kg| sum + kg),
+        surplus_kg: figures.surplus_kg,
+        remnant_kg: figures.remnant_kg,
+        scrap_kg: figures.scrap_kg,
+        firm_shortage_kg: figures.firm_shortage_kg,
+        optional_shortage_kg: figures.optional_shortage_kg,
+        coils: figures.halves_used.iter().sum::<u64>() as f64 / 2.0,
+        compartments: count(figures.compartments),
+        setups: count(figures.setups),
+        cross_cuts: count(figures.cross_cuts),
+    }
+}

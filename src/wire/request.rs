@@ -1,0 +1,70 @@
+//! Validates a whole request.
+
+use std::time::Duration;
+
+use super::faults::Faults;
+use super::problem::read_problem;
+use super::proto;
+use crate::model::{Cut, Problem};
+use crate::solver::{Method, Options};
+
+const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
+
+/// A valid request, in the model's terms.
+#[derive(Debug)]
+pub struct Request {
+    pub problem: Problem,
+    pub options: Options,
+    /// `None` if only the effort is limited.
+    pub time_limit: Option<Duration>,
+    /// Valid together.
+    pub locked_cuts: Vec<Cut>,
+    /// Valid together with `locked_cuts`, which they do not repeat.
+    pub start_cuts: Vec<Cut>,
+    pub warnings: Vec<proto::Fault>,
+}
+
+/// Reads a request, or lists all of its faults.
+pub fn read_request(request: &proto::SolveRequest) -> Result<Request, Vec<proto::Fault>> {
+    let mut faults = Faults::default();
+    faults.at("", "").text("request_id", &request.request_id);
+    let problem = match &request.problem {
+        Some(problem) => read_problem(problem, &mut faults),
+        None => {
+            faults.at("", "").fault("problem", "is required");
+            Problem::default()
+        }
+    };
+    let (options, time_limit) =
+        read_options(&request.options.clone().unwrap_or_default(), &mut faults);
+    if !faults.is_empty() {
+        return Err(faults.into_vec());
+    }
+    let (locked_cuts, start_cuts, warnings) = (Vec::new(), Vec::new(), Vec::new());
+    Ok(Request { problem, options, time_limit, locked_cuts, start_cuts, warnings })
+}
+
+fn read_options(options: &proto::Options, faults: &mut Faults) -> (Options, Option<Duration>) {
+    let mut fields = faults.at("options", "");
+    let time_limit = match options.time_limit {
+        None => options.effort_limit.is_none().then_some(DEFAULT_TIME_LIMIT),
+        Some(limit) => {
+            let positive = Duration::try_from(limit).ok().filter(|limit| !limit.is_zero());
+            if positive.is_none() {
+                fields.fault("time_limit", "must be above 0");
+            }
+            positive
+        }
+    };
+    let method = match options.method.as_str() {
+        "" => Method::default(),
+        name => name.parse().unwrap_or_else(|error| {
+            fields.fault("method", format!("{error}"));
+            Method::default()
+        }),
+    };
+    let gap = fields.share("gap", options.gap);
+    let effort_limit =
+        options.effort_limit.map(|most| fields.count("effort_limit", most, u32::MAX));
+    (Options { method, seed: options.seed, gap, effort_limit }, time_limit)
+}

@@ -1,0 +1,1 @@
+//! `coilplan worker`: takes requests from the queue and answers them.
