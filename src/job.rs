@@ -6,13 +6,17 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
+use prost::Message;
 
-use crate::model::{check::check, merge_equal_cuts};
+use crate::model::check::check;
+use crate::model::{Cut, Figures, RunTally, merge_equal_cuts, running_order};
 use crate::solver::{self, Ending, Monitor, Outcome, Phase, Task};
 use crate::wire::proto::{self, SolveRequest, SolveResult, Status, StopReason};
 use crate::wire::{self, Request};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
+/// Repeating a larger problem could make a result too large for a broker.
+const MAX_REPEATED_PROBLEM_BYTES: usize = 512 * 1024;
 
 /// What the place where a job runs allows it.
 #[derive(Clone, Copy, Debug)]
@@ -32,7 +36,7 @@ pub fn run(
     on_progress: &(dyn Fn(proto::Progress) + Sync),
 ) -> SolveResult {
     let began = Instant::now();
-    let request_id = &request.request_id;
+    let (request_id, asked) = (&request.request_id, request);
     let mut request = match wire::read_request(request) {
         Ok(request) => request,
         Err(faults) => return rejected(request_id, faults),
@@ -55,8 +59,43 @@ pub fn run(
     };
     let outcome = solver::solve(&task, &watch);
     let mut result = answer(request_id, request, outcome, cancelled.load(Ordering::Relaxed));
+    result.problem = result.plan.as_ref().and_then(|_| repeated_problem(asked));
     result.solve_time = Some(wire::duration(began.elapsed()));
     result
+}
+
+/// Checks and prices cuts that were made elsewhere, in the order given. Nothing is searched.
+pub fn review(request: &SolveRequest, cuts: &[proto::Cut]) -> SolveResult {
+    let request_id = &request.request_id;
+    let Request { problem, locked_cuts, .. } = match wire::read_request(request) {
+        Ok(request) => request,
+        Err(faults) => return rejected(request_id, faults),
+    };
+    let mut faults = wire::Faults::default();
+    let cuts = wire::read_valid_cuts(&problem, cuts, "plan.cuts", &mut faults);
+    let mut runs = RunTally::of(&cuts);
+    for (place, locked) in locked_cuts.iter().enumerate() {
+        if runs.strike_off(locked) > 0 {
+            let mut fields =
+                faults.at(format!("locked_cuts[{place}]"), &problem.coils[locked.coil].id);
+            fields.fault("", "is locked, and the plan lacks it");
+        }
+    }
+    if !faults.is_empty() {
+        let error = proto::Error {
+            message: "the plan cannot be cut".to_owned(),
+            faults: faults.into_vec(),
+        };
+        return without_plan(request_id, Status::Rejected, error);
+    }
+    let figures = Figures::of(&problem, &cuts);
+    SolveResult {
+        request_id: request_id.clone(),
+        status: status_of(&figures).into(),
+        plan: Some(wire::write_plan(&problem, &cuts, &figures, None)),
+        problem: repeated_problem(request),
+        ..SolveResult::default()
+    }
 }
 
 /// The answer to an invalid request.
@@ -100,11 +139,9 @@ fn cap_time_limit(request: &mut Request, cap: Option<Duration>) {
 
 fn answer(request_id: &str, request: Request, outcome: Outcome, cancelled: bool) -> SolveResult {
     let problem = &request.problem;
-    let cuts = merge_equal_cuts(outcome.cuts);
-    let figures = match check(problem, &cuts) {
-        Ok(figures) => figures,
-        Err(violations) => {
-            let broken = violations.iter().join("; ");
+    let (cuts, figures) = match final_plan(&request, outcome.cuts) {
+        Ok(plan) => plan,
+        Err(broken) => {
             return failed(request_id, format!("the solver's plan was withheld, because {broken}"));
         }
     };
@@ -118,8 +155,7 @@ fn answer(request_id: &str, request: Request, outcome: Outcome, cancelled: bool)
     };
     let status = match stop_reason {
         StopReason::Cancelled => Status::Cancelled,
-        _ if figures.firm_shortage_kg > 0.0 => Status::Partial,
-        _ => Status::Planned,
+        _ => status_of(&figures),
     };
     // The solver and the checker add the same costs up in different orders.
     let lower_bound = outcome.lower_bound.map(|bound| bound.min(figures.cost.total()));
@@ -132,6 +168,37 @@ fn answer(request_id: &str, request: Request, outcome: Outcome, cancelled: bool)
         warnings: request.warnings,
         ..SolveResult::default()
     }
+}
+
+/// The checked cuts to send, in running order. Whichever method ran, they hold the locked cuts as
+/// those were written, and are no worse than the start cuts.
+fn final_plan(request: &Request, mut found: Vec<Cut>) -> Result<(Vec<Cut>, Figures), String> {
+    let Request { problem, locked_cuts, start_cuts, .. } = request;
+    let mut locked_runs = RunTally::of(locked_cuts);
+    found.iter_mut().for_each(|cut| cut.count = locked_runs.strike_off(cut));
+    found.retain(|cut| cut.count > 0);
+    if !locked_runs.is_spent() {
+        return Err("it lacks a locked cut".to_owned());
+    }
+    let locked = merge_equal_cuts(locked_cuts.iter().cloned());
+    let complete = |free: Vec<Cut>| {
+        let cuts = merge_equal_cuts(locked.iter().cloned().chain(free));
+        let cuts = running_order(problem, cuts, locked.len());
+        let figures = check(problem, &cuts).map_err(|broken| broken.iter().join("; "))?;
+        Ok::<_, String>((cuts, figures))
+    };
+    let found = complete(found)?;
+    let start = (!start_cuts.is_empty()).then(|| complete(start_cuts.clone())).transpose()?;
+    Ok(start.filter(|(_, figures)| figures.beats(&found.1)).unwrap_or(found))
+}
+
+fn status_of(figures: &Figures) -> Status {
+    if figures.firm_shortage_kg > 0.0 { Status::Partial } else { Status::Planned }
+}
+
+fn repeated_problem(request: &SolveRequest) -> Option<proto::Problem> {
+    let problem = request.problem.as_ref()?;
+    (problem.encoded_len() <= MAX_REPEATED_PROBLEM_BYTES).then(|| problem.clone())
 }
 
 /// Gives the solver its clock, its stop signal and a throttled outlet for progress.

@@ -109,3 +109,31 @@ pub fn merge_equal_cuts(cuts: impl IntoIterator<Item = Cut>) -> Vec<Cut> {
     }
     merged
 }
+
+/// The runs of each pattern in a list of cuts, to be struck off against another list.
+pub struct RunTally(HashMap<Cut, u64>);
+
+impl RunTally {
+    pub fn of(cuts: &[Cut]) -> Self {
+        let mut runs = HashMap::new();
+        for cut in cuts {
+            *runs.entry(cut.pattern()).or_default() += u64::from(cut.count);
+        }
+        Self(runs)
+    }
+
+    /// Strikes off as many runs of the cut as the tally has, and gives the count of the others.
+    pub fn strike_off(&mut self, cut: &Cut) -> u32 {
+        if self.0.is_empty() {
+            return cut.count;
+        }
+        let Some(runs) = self.0.get_mut(&cut.pattern()) else { return cut.count };
+        let struck = cut.count.min(u32::try_from(*runs).unwrap_or(u32::MAX));
+        *runs -= u64::from(struck);
+        cut.count - struck
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.0.values().all(|&runs| runs == 0)
+    }
+}

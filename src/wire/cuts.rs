@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::faults::{Faults, Fields};
+use super::faults::{Faults, Fields, clipped};
 use super::proto;
 use crate::model::{Compartment, Cut, Problem, Strips};
 
@@ -50,7 +50,7 @@ impl<'a> CutReader<'a> {
                 Some(&order) => known.push(Strips { order, count: *count }),
                 None => fields.fault(
                     &format!("{path}[{index}].order_id"),
-                    format!("{order_id:?} is not an order of this problem"),
+                    format!("{:?} is not an order of this problem", clipped(order_id)),
                 ),
             }
         }

@@ -6,13 +6,18 @@ use super::proto::Fault;
 use crate::model::Length;
 
 const MAX_TEXT_BYTES: usize = 200;
+/// Keeps the answer to a request that is wrong throughout small enough for a broker to carry.
+const MAX_LISTED_FAULTS: usize = 10_000;
 const MAX_MM: f64 = 1e5;
 const MAX_KG: f64 = 1e12;
 const MAX_PRICE: f64 = 1e9;
 
 /// The faults found so far.
 #[derive(Debug, Default)]
-pub struct Faults(Vec<Fault>);
+pub struct Faults {
+    listed: Vec<Fault>,
+    unlisted: usize,
+}
 
 /// Checks the fields of one message. Each check hands back a value, so that reading can go on.
 pub struct Fields<'a> {
@@ -28,25 +33,33 @@ impl Faults {
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.listed.len() + self.unlisted
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.listed.is_empty()
     }
 
-    pub fn into_vec(self) -> Vec<Fault> {
-        self.0
+    pub fn into_vec(mut self) -> Vec<Fault> {
+        if self.unlisted > 0 {
+            let message = format!("{} more are not listed", self.unlisted);
+            self.listed.push(Fault { message, ..Fault::default() });
+        }
+        self.listed
     }
 }
 
 impl Fields<'_> {
     /// Records a fault in `field`, or in the message itself if that is empty.
     pub fn fault(&mut self, field: &str, message: impl Into<String>) {
+        if self.faults.listed.len() == MAX_LISTED_FAULTS {
+            self.faults.unlisted += 1;
+            return;
+        }
         let dot = if self.path.is_empty() || field.is_empty() { "" } else { "." };
-        self.faults.0.push(Fault {
+        self.faults.listed.push(Fault {
             path: format!("{}{dot}{field}", self.path),
-            id: self.id[..self.id.floor_char_boundary(MAX_TEXT_BYTES)].to_owned(),
+            id: clipped(self.id).to_owned(),
             message: message.into(),
         });
     }
@@ -113,6 +126,11 @@ impl Fields<'_> {
         }
         value
     }
+}
+
+/// As much of an id as a valid one can have.
+pub fn clipped(id: &str) -> &str {
+    &id[..id.floor_char_boundary(MAX_TEXT_BYTES)]
 }
 
 /// One line. The id is quoted and escaped, since it is the user's text.

@@ -17,8 +17,8 @@ pub struct JsonError(String);
 
 /// Reads a message. A field that the contract lacks is an error, since it is most likely misspelt.
 pub fn from_slice<M: Message + Name + Default>(json: &[u8]) -> Result<M, JsonError> {
-    let json = json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json);
-    let mut deserializer = serde_json::Deserializer::from_slice(json);
+    let json = super::text::decode_unicode(json).map_err(|error| JsonError(error.to_string()))?;
+    let mut deserializer = serde_json::Deserializer::from_str(&json);
     let message = from_deserializer(&mut deserializer)?;
     deserializer.end().map_err(|error| JsonError(error.to_string()))?;
     Ok(message)
@@ -42,21 +42,28 @@ pub fn from_deserializer<'de, M: Message + Name + Default>(
 /// Writes a message on one line, with zero and empty fields too.
 pub fn to_string<M: Message + Name>(message: &M) -> String {
     let mut serializer = serde_json::Serializer::new(Vec::new());
-    write(message, &mut serializer);
+    write(message, &mut serializer, false);
     String::from_utf8(serializer.into_inner()).expect("JSON is UTF-8")
 }
 
 /// Writes a message indented, with zero and empty fields too.
 pub fn to_string_pretty<M: Message + Name>(message: &M) -> String {
     let mut serializer = serde_json::Serializer::pretty(Vec::new());
-    write(message, &mut serializer);
+    write(message, &mut serializer, false);
     String::from_utf8(serializer.into_inner()).expect("JSON is UTF-8")
 }
 
-fn write<M: Message + Name>(message: &M, serializer: impl serde::Serializer) {
+/// Writes a message indented and without zero and empty fields, as a person would.
+pub fn to_string_sparse<M: Message + Name>(message: &M) -> String {
+    let mut serializer = serde_json::Serializer::pretty(Vec::new());
+    write(message, &mut serializer, true);
+    String::from_utf8(serializer.into_inner()).expect("JSON is UTF-8")
+}
+
+fn write<M: Message + Name>(message: &M, serializer: impl serde::Serializer, sparse: bool) {
     let mut dynamic = DynamicMessage::new(descriptor::<M>());
     dynamic.transcode_from(message).expect("a message matches its own descriptor");
-    let options = SerializeOptions::new().use_proto_field_name(true).skip_default_fields(false);
+    let options = SerializeOptions::new().use_proto_field_name(true).skip_default_fields(sparse);
     dynamic.serialize_with_options(serializer, &options).expect("our messages are valid JSON");
 }
 

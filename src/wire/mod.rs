@@ -2,14 +2,17 @@
 
 mod cuts;
 mod faults;
+mod given_cuts;
 pub mod json;
 mod plan;
 mod problem;
 mod request;
+pub mod text;
 
-pub use cuts::CutReader;
 pub use faults::Faults;
+pub use given_cuts::read_valid_cuts;
 pub use plan::write_plan;
+pub use problem::read_problem;
 pub use request::{Request, read_request};
 
 /// The types generated from `proto/coilplan/v1`.

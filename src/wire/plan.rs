@@ -1,7 +1,10 @@
 //! Writes a checked plan with all of its figures.
 
+use itertools::izip;
+
 use super::cuts::write_cut;
-use super::proto;
+use super::proto::{self, ShortageReason};
+use crate::model::shortage::{Cause, explain_shortages};
 use crate::model::{Cut, Figures, Problem};
 
 /// `figures` are those that the checker gave for `cuts`.
@@ -11,13 +14,21 @@ pub fn write_plan(
     figures: &Figures,
     lower_bound: Option<f64>,
 ) -> proto::Plan {
+    let shortages = explain_shortages(problem, figures);
     let orders =
-        problem.orders.iter().zip(&figures.orders).map(|(order, outcome)| proto::OrderOutcome {
-            order_id: order.id.clone(),
-            made_kg: outcome.made_kg,
-            surplus_kg: outcome.surplus_kg,
-            shortage_kg: outcome.shortage_kg,
-            ..Default::default()
+        izip!(&problem.orders, &figures.orders, shortages).map(|(order, outcome, shortage)| {
+            proto::OrderOutcome {
+                order_id: order.id.clone(),
+                made_kg: outcome.made_kg,
+                surplus_kg: outcome.surplus_kg,
+                shortage_kg: outcome.shortage_kg,
+                shortage_reason: shortage
+                    .as_ref()
+                    .map_or(0, |shortage| reason(shortage.cause).into()),
+                shortage_explanation: shortage
+                    .map(|shortage| shortage.explanation)
+                    .unwrap_or_default(),
+            }
         });
     let stock = problem.coils.iter().zip(&figures.halves_used).map(|(coil, &halves)| {
         let used = halves as f64 / 2.0;
@@ -30,6 +41,21 @@ pub fn write_plan(
         orders: orders.collect(),
         stock: stock.collect(),
         totals: Some(write_totals(figures)),
+    }
+}
+
+fn reason(cause: Cause) -> ShortageReason {
+    match cause {
+        Cause::NoSuchGrade => ShortageReason::NoSuchGrade,
+        Cause::CoilTooThin { .. } => ShortageReason::CoilTooThin,
+        Cause::CoilTooThick { .. } => ShortageReason::CoilTooThick,
+        Cause::TooWideForMill { .. } => ShortageReason::TooWideForMill,
+        Cause::TooWideForCoil { .. } => ShortageReason::TooWideForCoil,
+        Cause::StripWeightOutOfReach { .. } => ShortageReason::StripWeightOutOfReach,
+        Cause::ToleranceTooNarrow { .. } => ShortageReason::ToleranceTooNarrow,
+        Cause::NoStock | Cause::StockUsedUp { .. } => ShortageReason::StockUsedUp,
+        Cause::NotWorthItsPrice { .. } => ShortageReason::NotWorthItsPrice,
+        Cause::NotPlanned => ShortageReason::NotPlanned,
     }
 }
 

@@ -2,11 +2,9 @@
 
 use std::collections::HashMap;
 
-use itertools::Itertools;
-
 use super::faults::{Faults, Fields};
 use super::proto;
-use crate::model::{Coil, Length, Order, Plant, Problem, RemnantRule, Route};
+use crate::model::{Coil, Length, Materials, Order, Plant, Problem, RemnantRule, Route};
 
 const MAX_ORDERS: usize = 20_000;
 const MAX_STOCK_LINES: usize = 50_000;
@@ -40,11 +38,10 @@ pub fn read_problem(problem: &proto::Problem, faults: &mut Faults) -> Problem {
         orders.push(read_order(order, &mut fields));
     }
 
-    let materials = dearest_first(&coils);
+    let materials = Materials::new(&coils);
     for (order, wire) in orders.iter_mut().zip(&problem.orders) {
         if wire.surplus_cost_per_kg.is_none() {
-            let dearest = materials.iter().find(|coil| plant.suits(order, coil));
-            order.surplus_cost_per_kg = dearest.map_or(0.0, |coil| coil.cost_per_kg);
+            order.surplus_cost_per_kg = materials.highest_price(order, &plant);
         }
     }
     Problem { coils, orders, plant }
@@ -62,15 +59,6 @@ fn within_limits(problem: &proto::Problem, faults: &mut Faults) -> bool {
         within = false;
     }
     within
-}
-
-/// The dearest coil of each grade and thickness, in falling order of price.
-fn dearest_first(coils: &[Coil]) -> Vec<&Coil> {
-    coils
-        .iter()
-        .sorted_by(|a, b| b.cost_per_kg.total_cmp(&a.cost_per_kg))
-        .unique_by(|coil| (&coil.grade, coil.thickness))
-        .collect()
 }
 
 /// The ids seen in one list, with the index of their first use.

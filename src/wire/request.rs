@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::faults::Faults;
+use super::given_cuts::{read_start_cuts, read_valid_cuts};
 use super::problem::read_problem;
 use super::proto;
 use crate::model::{Cut, Problem};
@@ -35,12 +36,17 @@ pub fn read_request(request: &proto::SolveRequest) -> Result<Request, Vec<proto:
             Problem::default()
         }
     };
+    // Cuts mean nothing against an invalid problem.
+    let locked = if faults.is_empty() { request.locked_cuts.as_slice() } else { &[] };
+    let locked_cuts = read_valid_cuts(&problem, locked, "locked_cuts", &mut faults);
     let (options, time_limit) =
         read_options(&request.options.clone().unwrap_or_default(), &mut faults);
     if !faults.is_empty() {
         return Err(faults.into_vec());
     }
-    let (locked_cuts, start_cuts, warnings) = (Vec::new(), Vec::new(), Vec::new());
+    let mut warnings = Faults::default();
+    let start_cuts = read_start_cuts(&problem, &request.start_cuts, &locked_cuts, &mut warnings);
+    let warnings = warnings.into_vec();
     Ok(Request { problem, options, time_limit, locked_cuts, start_cuts, warnings })
 }
 

@@ -1,5 +1,6 @@
 //! The planner's commands, which need no broker.
 
+mod interrupt;
 mod solve;
 
 use std::process::ExitCode;

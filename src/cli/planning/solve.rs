@@ -2,9 +2,8 @@
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
-use std::sync::atomic::AtomicBool;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use crate::cli::input::RequestArgs;
 use crate::cli::output::OutputArgs;
@@ -26,8 +25,8 @@ pub fn run(args: &SolveArgs) -> Result<ExitCode> {
     let request = args.request.read()?;
     let cores = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
     let allowance = Allowance { threads: args.threads.unwrap_or(cores), time_cap: None };
+    let cancelled = super::interrupt::stop_flag().context("cannot listen for Ctrl-C")?;
     let display = ProgressDisplay::new("solving");
-    let cancelled = AtomicBool::new(false);
     let result = job::run(&request, allowance, &cancelled, &|progress| display.show(&progress));
     drop(display);
     args.output.write(&request, &result)
