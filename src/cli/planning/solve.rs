@@ -22,6 +22,7 @@ pub struct SolveArgs {
 }
 
 pub fn run(args: &SolveArgs) -> Result<ExitCode> {
+    args.output.spare(args.request.files())?;
     let request = args.request.read()?;
     let cores = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
     let allowance = Allowance { threads: args.threads.unwrap_or(cores), time_cap: None };
