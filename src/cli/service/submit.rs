@@ -1,0 +1,92 @@
+//! `coilplan submit`: sends a request through the queue, and waits for its result.
+
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use prost::Message;
+use tokio::signal::unix::{SignalKind, signal};
+
+use crate::broker::{Broker, BrokerArgs, Inbox, MAX_REQUEST_BYTES, Outgoing, Publisher};
+use crate::cli::input::RequestArgs;
+use crate::cli::output::OutputArgs;
+use crate::cli::progress::ProgressDisplay;
+use crate::wire::proto::{CancelJobRequest, SolveRequest, SolveResult};
+use crate::{job, wire, worker};
+
+const CONNECTION_NAME: &str = "coilplan submit";
+
+#[derive(clap::Args)]
+pub struct SubmitArgs {
+    #[command(flatten)]
+    request: RequestArgs,
+    /// Names the job [default: the request's id, or a random one]
+    #[arg(long, value_name = "ID")]
+    request_id: Option<String>,
+    /// Give up waiting after this long, and leave the job as it is [default: wait for ever]
+    #[arg(long, value_name = "TIME", value_parser = humantime::parse_duration)]
+    timeout: Option<Duration>,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    broker: BrokerArgs,
+}
+
+pub async fn run(args: &SubmitArgs) -> Result<ExitCode> {
+    // The results queue is for the workers to declare or not.
+    let broker = Arc::new(Broker::new(&args.broker, false)?);
+    let correlation_id = uuid::Uuid::new_v4().to_string();
+    args.output.spare(args.request.files())?;
+    let mut request = args.request.read()?;
+    if let Some(id) = &args.request_id {
+        request.request_id.clone_from(id);
+    }
+    if request.request_id.is_empty() {
+        request.request_id.clone_from(&correlation_id);
+    }
+    let id = &request.request_id;
+    // A bad request need not wait in the queue to be told so.
+    let result = if request.encoded_len() > MAX_REQUEST_BYTES {
+        worker::too_large(id, request.encoded_len())
+    } else if let Err(faults) = wire::read_request(&request) {
+        job::rejected(id, faults)
+    } else {
+        let waiting = round_trip(broker, &request, &correlation_id);
+        let waited = tokio::time::timeout(args.timeout.unwrap_or(Duration::MAX), waiting).await;
+        waited.ok().with_context(|| format!("no result for {id:?} within --timeout"))??
+    };
+    args.output.write(&request, &result)
+}
+
+/// The first Ctrl-C cancels the job and waits for its best plan. The second stops waiting.
+async fn round_trip(
+    broker: Arc<Broker>,
+    request: &SolveRequest,
+    correlation_id: &str,
+) -> Result<SolveResult> {
+    let publisher = Publisher::new(Arc::clone(&broker), CONNECTION_NAME.to_owned());
+    let mut inbox = Inbox::open(&broker, &request.request_id, correlation_id).await?;
+    let display = ProgressDisplay::new("waiting for a worker");
+    let message = Outgoing::request(&broker.names, request, correlation_id);
+    publisher.publish(&message).await.context("the broker did not take the request")?;
+    let mut interrupts = signal(SignalKind::interrupt())?;
+    let cancelling = async {
+        interrupts.recv().await;
+        let cancellation = CancelJobRequest {
+            request_id: request.request_id.clone(),
+            correlation_id: correlation_id.to_owned(),
+        };
+        let message = Outgoing::broadcast(&broker.names.control, &cancellation);
+        tokio::select! {
+            Err(error) = publisher.publish(&message) => bail!("cannot cancel the job: {error}"),
+            _ = interrupts.recv() => bail!("interrupted"),
+        }
+    };
+    let result = tokio::select! {
+        result = inbox.result(|progress| display.show(progress)) => result,
+        error = cancelling => error,
+    };
+    tokio::join!(inbox.close(), publisher.close());
+    result
+}

@@ -1,0 +1,163 @@
+//! A slot takes one request at a time from the queue, on a connection of its own. A message that
+//! breaks a connection therefore costs no other job a delivery.
+
+use std::pin::pin;
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, bail, ensure};
+use futures_util::StreamExt;
+use lapin::Consumer;
+use lapin::message::Delivery;
+use lapin::options::{BasicAckOptions, BasicCancelOptions, BasicRejectOptions};
+use lapin::types::AMQPValue;
+
+use super::Worker;
+use super::attempt::{self, Settlement};
+use super::health::Part;
+use super::solver::Solver;
+use crate::broker::{Backoff, Link, table};
+
+/// Asked of brokers that let a consumer choose its timeout, on top of the longest solve.
+const DELIVERY_TIMEOUT_MARGIN: Duration = Duration::from_secs(600);
+
+/// Works until the worker drains.
+pub async fn run(worker: &Worker, slot: u16) {
+    let mut solver = Solver::new(worker.settings.job_memory_limit());
+    let mut backoff = Backoff::default();
+    while !worker.draining.is_cancelled() {
+        if let Err(error) = session(worker, slot, &mut solver, &mut backoff).await {
+            if let Some(timeout) = delivery_timeout(&error.to_string()) {
+                worker.keep_time_limits_below(timeout);
+            }
+            worker.connection_failed(Part::Consuming { slot }, &error);
+            worker.draining.run_until_cancelled(backoff.pause()).await;
+        }
+    }
+}
+
+async fn session(
+    worker: &Worker,
+    slot: u16,
+    solver: &mut Solver,
+    backoff: &mut Backoff,
+) -> Result<()> {
+    let connecting = async {
+        worker.health.until_fit_for_jobs().await;
+        worker.broker.connect(&format!("{} slot {slot}", worker.name)).await
+    };
+    let Some(link) = worker.draining.run_until_cancelled(connecting).await.transpose()? else {
+        return Ok(());
+    };
+    let timeout = (worker.settings.max_time_limit + DELIVERY_TIMEOUT_MARGIN).as_millis();
+    let arguments = table([("x-consumer-timeout", AMQPValue::LongLongInt(timeout as i64))]);
+    let consumer = link.consume(&worker.broker.names.requests, 1, arguments).await?;
+    worker.health.recover(Part::Consuming { slot });
+    backoff.reset();
+    let outcome = Intake { worker, slot, link: &link, consumer }.serve(solver).await;
+    link.close().await;
+    outcome
+}
+
+struct Intake<'a> {
+    worker: &'a Worker,
+    slot: u16,
+    link: &'a Link,
+    consumer: Consumer,
+}
+
+/// What a consumer can bring.
+enum Arrival {
+    Request(Box<Delivery>),
+    Draining,
+    /// The queue was deleted, or from RabbitMQ 4.3 on, a delivery timed out.
+    CancelledByBroker,
+    Lost(lapin::Error),
+}
+
+impl Intake<'_> {
+    /// Answers requests until something other than a request arrives, or a request too many.
+    async fn serve(mut self, solver: &mut Solver) -> Result<()> {
+        let Self { worker, slot, link, .. } = self;
+        loop {
+            let delivery = match self.next().await {
+                Arrival::Request(delivery) => delivery,
+                other => return self.wind_down(other).await,
+            };
+            let mut work = pin!(attempt::run(worker, slot, solver, &delivery));
+            let arrival = tokio::select! {
+                biased;
+                settlement = &mut work => {
+                    settle(&delivery, settlement).await?;
+                    continue;
+                }
+                arrival = self.next() => arrival,
+            };
+            if let Arrival::Lost(error) = arrival {
+                // The broker has the request back, so the solve is dropped with `work`.
+                bail!("{error}");
+            }
+            let finishing = async {
+                tokio::select! {
+                    settlement = work => settle(&delivery, settlement).await,
+                    error = link.lost() => Err(error),
+                }
+            };
+            let (finished, wound_down) = tokio::join!(finishing, self.wind_down(arrival));
+            return finished.and(wound_down);
+        }
+    }
+
+    async fn next(&mut self) -> Arrival {
+        tokio::select! {
+            biased;
+            () = self.worker.draining.cancelled() => Arrival::Draining,
+            next = self.consumer.next() => match next {
+                Some(Ok(delivery)) => Arrival::Request(Box::new(delivery)),
+                Some(Err(error)) => Arrival::Lost(error),
+                None => Arrival::CancelledByBroker,
+            },
+        }
+    }
+
+    /// Stops consuming and keeps the channel, so that a running job can still be acknowledged.
+    async fn wind_down(&mut self, arrival: Arrival) -> Result<()> {
+        let surplus = match arrival {
+            Arrival::Lost(error) => bail!("{error}"),
+            Arrival::CancelledByBroker => {
+                // New requests need a queue now, and not only once the running job is done.
+                self.worker.broker.declare(self.link).await?;
+                bail!("the broker cancelled the consumer");
+            }
+            // A broker can overrun the prefetch after a message has passed its delivery limit.
+            Arrival::Request(delivery) => Some(*delivery),
+            Arrival::Draining => None,
+        };
+        let cancelling =
+            self.link.channel.basic_cancel(self.consumer.tag(), BasicCancelOptions::default());
+        cancelling.await.map_err(|error| anyhow!("{error}"))?;
+        let buffered = self.consumer.by_ref().filter_map(|delivery| async { delivery.ok() });
+        let mut untouched = pin!(futures_util::stream::iter(surplus).chain(buffered));
+        while let Some(delivery) = untouched.next().await {
+            settle(&delivery, attempt::hand_back(self.worker, &delivery).await).await?;
+        }
+        Ok(())
+    }
+}
+
+/// A delivery is tied to the channel that brought it, so this can never reach another.
+async fn settle(delivery: &Delivery, settlement: Settlement) -> Result<()> {
+    let sent = match settlement {
+        Settlement::Done => delivery.ack(BasicAckOptions::default()).await,
+        Settlement::Retry => delivery.reject(BasicRejectOptions { requeue: true }).await,
+        Settlement::GiveUp => delivery.reject(BasicRejectOptions { requeue: false }).await,
+    };
+    let sent = sent.map_err(|error| anyhow!("{error}"))?;
+    ensure!(sent, "the channel closed before a request was acknowledged");
+    Ok(())
+}
+
+/// The broker's `consumer_timeout`, which it tells only in the error that enforces it.
+fn delivery_timeout(error: &str) -> Option<Duration> {
+    let (milliseconds, _) = error.split_once("Timeout value used: ")?.1.split_once(" ms")?;
+    milliseconds.parse().ok().map(Duration::from_millis)
+}

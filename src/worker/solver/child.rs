@@ -1,0 +1,107 @@
+//! The solver process. Its standard input is a socket to the worker, in both directions, so that
+//! nothing that native code prints can garble a frame.
+
+use std::io::{self, Read, Write};
+use std::num::NonZeroUsize;
+use std::os::fd::AsFd;
+use std::os::unix::net::UnixStream;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+
+use anyhow::{Context, Result};
+use prost::Message;
+
+use super::protocol::{Answer, Instruction, News, Notice, Task, frame};
+use super::spans;
+use crate::broker::Format;
+use crate::job::{self, Allowance};
+use crate::wire::proto::{Fault, SolveRequest};
+use crate::worker::clip;
+
+/// Solves one task after another, until the worker is gone.
+pub fn run(memory_limit: Option<u64>) -> Result<()> {
+    confine(memory_limit).context("cannot limit the solver's memory")?;
+    let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
+    let outlet = Outlet(Arc::new(Mutex::new(socket.try_clone()?)));
+    spans::forward(outlet.clone());
+    let (sender, tasks) = mpsc::channel();
+    std::thread::spawn(move || {
+        let _ = listen(socket, &sender);
+        // SAFETY: `_exit` has no preconditions. Unlike `exit`, it runs no destructors under a
+        // solve that is still going.
+        unsafe { libc::_exit(0) }
+    });
+    for (task, cancelled) in tasks {
+        outlet.send(solve(&task, &cancelled, &outlet));
+    }
+    Ok(())
+}
+
+fn confine(memory_limit: Option<u64>) -> io::Result<()> {
+    // Where there is no /proc, neither matters.
+    let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
+    let _ = std::fs::write("/proc/self/comm", "coilplan-solver");
+    // A signal to the whole process group is for the worker, which decides what becomes of the job.
+    for signal in [libc::SIGTERM, libc::SIGINT] {
+        // SAFETY: ignoring a signal installs no handler.
+        unsafe { libc::signal(signal, libc::SIG_IGN) };
+    }
+    let Some(bytes) = memory_limit else { return Ok(()) };
+    let limit = libc::rlimit { rlim_cur: bytes, rlim_max: bytes };
+    // SAFETY: the pointer is to a live `rlimit`.
+    match unsafe { libc::setrlimit(libc::RLIMIT_DATA, &raw const limit) } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
+    }
+}
+
+fn listen(mut socket: UnixStream, tasks: &mpsc::Sender<(Task, Arc<AtomicBool>)>) -> Result<()> {
+    let mut cancelled = Arc::new(AtomicBool::new(false));
+    loop {
+        let mut length = [0; 4];
+        socket.read_exact(&mut length)?;
+        let mut frame = vec![0; u32::from_be_bytes(length) as usize];
+        socket.read_exact(&mut frame)?;
+        match Instruction::decode(frame.as_slice())?.task {
+            Some(task) => {
+                cancelled = Arc::default();
+                tasks.send((task, Arc::clone(&cancelled)))?;
+            }
+            None => cancelled.store(true, Ordering::Relaxed),
+        }
+    }
+}
+
+fn solve(task: &Task, cancelled: &AtomicBool, outlet: &Outlet) -> News {
+    let format = task.format();
+    let result = match format.decode::<SolveRequest>(&task.body) {
+        Ok(mut request) => {
+            // An id far above the limit is refused all the same, and need not be echoed whole.
+            request.request_id.clone_from(&task.request_id);
+            let allowance = Allowance {
+                threads: NonZeroUsize::new(task.threads as usize).unwrap_or(NonZeroUsize::MIN),
+                time_cap: task.time_cap.and_then(|cap| cap.try_into().ok()),
+            };
+            job::run(&request, allowance, cancelled, &|it| outlet.send(News::Progress(it)))
+        }
+        // JSON that names its job has somebody waiting, who should hear of the misspelt field.
+        Err(error) if format == Format::Json && !task.request_id.is_empty() => {
+            let message = clip(&error.to_string()).to_owned();
+            job::rejected(&task.request_id, vec![Fault { message, ..Fault::default() }])
+        }
+        Err(error) => return News::Unreadable(error.to_string()),
+    };
+    News::Answer(Box::new(Answer::new(&result, format)))
+}
+
+/// The way to the worker, from any thread.
+#[derive(Clone)]
+pub struct Outlet(Arc<Mutex<UnixStream>>);
+
+impl Outlet {
+    pub fn send(&self, news: News) {
+        let frame = frame(&Notice { news: Some(news) });
+        // If the worker is gone, the listening thread is about to end this process.
+        let _ = self.0.lock().unwrap_or_else(PoisonError::into_inner).write_all(&frame);
+    }
+}
