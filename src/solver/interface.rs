@@ -1,11 +1,8 @@
 //! What the solver is given and what it gives back. It has no clock and no channel of its own.
 
-use std::fmt;
 use std::num::NonZeroUsize;
-use std::str::FromStr;
 
-use itertools::Itertools;
-
+use super::Method;
 use crate::model::{Cut, Problem};
 
 /// One problem to solve.
@@ -27,12 +24,28 @@ pub struct Options {
     /// Stop once the plan is proven to be within this share of its cost of the optimum.
     pub gap: f64,
     pub effort_limit: Option<u32>,
+    /// A step of `auto` to leave out, so that a benchmark can measure what it contributes.
+    pub without: Option<Step>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Method {
-    #[default]
-    Auto,
+/// The steps of `auto` that it can do without.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    WholeStripRows,
+    FirstDive,
+    Rediving,
+    Annealing,
+    Closing,
+}
+
+impl Step {
+    pub const ALL: [(Self, &str); 5] = [
+        (Self::WholeStripRows, "whole-strip-rows"),
+        (Self::FirstDive, "first-dive"),
+        (Self::Rediving, "rediving"),
+        (Self::Annealing, "annealing"),
+        (Self::Closing, "closing"),
+    ];
 }
 
 /// The solver's link to the outside. Both calls come often and from any thread, so they are cheap.
@@ -77,32 +90,4 @@ pub enum Ending {
     Stopped,
     /// The method has nothing more to try.
     Completed,
-}
-
-impl Method {
-    pub const ALL: [Self; 1] = [Self::Auto];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-        }
-    }
-}
-
-impl fmt::Display for Method {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
-    }
-}
-
-#[derive(Debug, thiserror::Error)]
-#[error("is not a method; the methods are {}", Method::ALL.iter().join(", "))]
-pub struct UnknownMethod;
-
-impl FromStr for Method {
-    type Err = UnknownMethod;
-
-    fn from_str(name: &str) -> Result<Self, UnknownMethod> {
-        Self::ALL.into_iter().find(|method| method.name() == name).ok_or(UnknownMethod)
-    }
 }

@@ -1,50 +1,61 @@
 //! Finds plans.
+//!
+//! # The formulation
+//!
+//! A *pattern* p is one way to slit one *feed*: a whole coil of a stock line, or half of one.
+//!
+//! ```text
+//! minimise    Σp cost(p) · runs(p)  +  Σi cost_i(made_i)
+//! such that   made_i = Σp kg(i, p) · runs(p)        for each order i         dual π_i
+//!             Σp coils(r, p) · runs(p) ≤ stock_r    for each stock line r    dual σ_r
+//!             runs(p) whole and not negative
+//! ```
+//!
+//! `cost(p)` is the steel that one run loses and its handling. `cost_i` is the order's surplus and
+//! shortage, which is convex. There are too many patterns to list, so the `master` holds a few, and
+//! `column_generation` asks `pricing` for others whose reduced cost is negative:
+//!
+//! ```text
+//! cost(p) − Σi π_i · kg(i, p) − σ_r
+//!     = (value of the feed − σ_r)  −  (Σ strips kg · (steel price + π_i)  −  Σ compartments cost)
+//! ```
+//!
+//! The first bracket is the same for every pattern of a feed. The second is what the strips are
+//! worth, and they must fit in compartments that fit the coil: a compartmented knapsack.
+//!
+//! `auto` tightens this relaxation and searches for whole runs. `paper` has the published methods.
 
+mod auto;
+mod column_generation;
+mod draft;
+mod highs;
+mod instance;
 mod interface;
+mod master;
+mod meter;
+mod method;
+pub mod paper;
+mod pattern;
+mod pricing;
 
-pub use interface::{Ending, Method, Monitor, Options, Outcome, Phase, Progress, Task};
+pub use interface::{Ending, Monitor, Options, Outcome, Phase, Progress, Step, Task};
+pub use method::Method;
 
-use crate::model::{Compartment, Cut, Figures, Length, Strips, check::check};
-
-/// Cuts each order on its own, a strip at a time, while that keeps every rule.
+/// Searches until the plan is good enough, or a limit or the monitor stops it.
 pub fn solve(task: &Task, monitor: &dyn Monitor) -> Outcome {
-    let problem = task.problem;
-    let mut cuts = [task.locked_cuts, task.start_cuts].concat();
-    for (index, order) in problem.orders.iter().enumerate() {
-        for (line, coil) in problem.coils.iter().enumerate() {
-            let made = Figures::of(problem, &cuts).orders[index];
-            if made.shortage_kg == 0.0 || monitor.should_stop() {
-                break;
-            }
-            let strips = vec![Strips { order: index, count: 1 }];
-            let (compartments, strips) = match problem.plant.route(order, coil) {
-                Some(route) => (
-                    vec![Compartment { width: route.compartment_width(order.width), strips }],
-                    vec![],
-                ),
-                None => (vec![], strips),
-            };
-            let count = (made.shortage_kg / coil.piece_kg(order.width, false)).ceil() as u32;
-            cuts.push(Cut {
-                coil: line,
-                count,
-                half: false,
-                sections: 1,
-                compartments,
-                strips,
-                remnant: Length::ZERO,
-            });
-            if check(problem, &cuts).is_err() {
-                cuts.pop();
-            }
-        }
+    match task.options.method {
+        Method::Auto => auto::solve(task, monitor),
+        Method::Paper(combination) => paper::solve(task, combination, monitor),
     }
-    let figures = Figures::of(problem, &cuts);
-    monitor.report(Progress {
-        phase: Phase::Construction,
-        best_cost: Some(figures.cost.total()),
-        firm_shortage_kg: figures.firm_shortage_kg,
-        lower_bound: None,
+}
+
+pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
+    static SET: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::var("TUNE")
+            .unwrap_or_default()
+            .split(',')
+            .filter_map(|s| s.split_once('=').map(|(k, v)| (k.to_owned(), v.parse().unwrap())))
+            .collect()
     });
-    Outcome { cuts, lower_bound: None, ending: Ending::Completed }
+    SET.iter().find(|(key, _)| key == name).map_or(default, |(_, value)| *value)
 }

@@ -72,5 +72,5 @@ fn read_options(options: &proto::Options, faults: &mut Faults) -> (Options, Opti
     let gap = fields.share("gap", options.gap);
     let effort_limit =
         options.effort_limit.map(|most| fields.count("effort_limit", most, u32::MAX));
-    (Options { method, seed: options.seed, gap, effort_limit }, time_limit)
+    (Options { method, seed: options.seed, gap, effort_limit, without: None }, time_limit)
 }

@@ -1,0 +1,380 @@
+//! The restricted master problem: how often to run each known pattern to complete a draft.
+//!
+//! It has a row for each stock line, and rows that tally each order (`tally`). The model stays in
+//! HiGHS while columns and cuts arrive. When the draft changes, a new master is built for what is
+//! left, and starts from the old one's patterns and basis (`Memory`).
+
+mod hull;
+mod memory;
+mod rounding;
+mod tally;
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+pub use memory::Memory;
+
+use super::draft::Draft;
+use super::highs::{Lines, Program, Simplex, Solution};
+use super::instance::{Demand, FirmPrice, Instance};
+use super::meter::Meter;
+use super::pattern::Pattern;
+use super::pricing::Worth;
+use memory::Key;
+use tally::{Share, StripWeights, Tally};
+
+/// Costs reach HiGHS scaled so that the dearest run costs this much, whatever the currency.
+const SCALED_RUN_COST: f64 = 100.0;
+/// Fewer runs than this are rounding noise.
+const LEAST_RUNS: f64 = 1e-7;
+
+/// Which relaxation to solve.
+#[derive(Clone, Copy, Debug)]
+pub struct Formulation {
+    /// Whether the rows know that strips come whole. If not, they are Gilmore and Gomory's, in kg.
+    pub whole_strips: bool,
+    pub patterns: Patterns,
+    pub firm_price: FirmPrice,
+    /// Whether each run bears a guess at its share of a setup. The value is then no bound.
+    pub guess_setups: bool,
+    /// Limits on the half coils that are cut beyond the draft.
+    pub halves: Option<(f64, f64)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Patterns {
+    /// Any that one run of keeps each order within its maximum.
+    Unrestricted,
+    /// Those with no strip beyond the remaining demand, unless its surplus beats scrap.
+    Restricted,
+}
+
+pub struct Master<'a> {
+    pub instance: &'a Instance,
+    formulation: Formulation,
+    /// The feeds that are in stock, each with its runs left.
+    feeds: Vec<(usize, u64)>,
+    /// By order. `None` where no pattern may hold the order.
+    tallies: Vec<Option<Box<Tally>>>,
+    /// By stock line.
+    stock_rows: Vec<usize>,
+    halves_row: Option<usize>,
+    model: Model,
+    /// With the column of each.
+    patterns: Vec<(usize, Arc<Pattern>)>,
+    /// The cost of the draft, and of what no column changes.
+    constant: f64,
+    /// In the problem's own currency.
+    solution: Solution,
+}
+
+/// The program in HiGHS with what waits to join it, and a key for each row and column.
+struct Model {
+    program: Program,
+    new_rows: Lines,
+    new_columns: Lines,
+    row_keys: Vec<u64>,
+    column_keys: Vec<u64>,
+    known_columns: FxHashSet<u64>,
+    /// What one unit of HiGHS's objective is worth.
+    currency: f64,
+    next_simplex: Simplex,
+}
+
+impl Model {
+    /// Rows go into the program before columns, so a new row has entries only in older columns.
+    fn row(&mut self, key: Key, lower: f64, upper: f64) -> usize {
+        self.new_rows.row(lower, upper);
+        self.row_keys.push(key.hashed());
+        self.row_keys.len() - 1
+    }
+
+    fn column(&mut self, key: u64, cost: f64, upper: f64) -> usize {
+        self.new_columns.column(cost / self.currency, upper);
+        self.known_columns.insert(key);
+        self.column_keys.push(key);
+        self.column_keys.len() - 1
+    }
+
+    fn flush(&mut self) -> Option<()> {
+        if self.new_rows.len() > 0 {
+            self.program.add_rows(&std::mem::take(&mut self.new_rows));
+            self.next_simplex = Simplex::Dual;
+        }
+        let columns = std::mem::take(&mut self.new_columns);
+        let added = columns.len() == 0 || self.program.add_columns(&columns);
+        (added && self.program.rows() == self.row_keys.len()).then_some(())
+    }
+}
+
+impl<'a> Master<'a> {
+    /// The master for completing `draft` from these feeds. `None` if the meter runs out.
+    pub fn new(
+        instance: &'a Instance,
+        draft: &Draft,
+        feeds: &[usize],
+        formulation: Formulation,
+        memory: &Memory,
+        meter: &Meter,
+    ) -> Option<Self> {
+        let feeds = feeds.iter().map(|&feed| (feed, draft.runs_left(instance, feed)));
+        let mut master = Self {
+            instance,
+            formulation,
+            feeds: feeds.filter(|&(_, runs)| runs > 0).collect(),
+            tallies: std::iter::repeat_with(|| None).take(instance.demands.len()).collect(),
+            stock_rows: vec![usize::MAX; instance.stock.len()],
+            halves_row: None,
+            model: Model {
+                program: Program::new(),
+                new_rows: Lines::default(),
+                new_columns: Lines::default(),
+                row_keys: Vec::new(),
+                column_keys: Vec::new(),
+                known_columns: FxHashSet::default(),
+                currency: instance.terms.cost_scale / SCALED_RUN_COST,
+                next_simplex: Simplex::Dual,
+            },
+            patterns: Vec::new(),
+            constant: draft.cost_of_runs(instance),
+            solution: Solution::default(),
+        };
+        master.add_tallies(draft, memory, meter)?;
+        master.add_stock_rows(draft);
+        master.recall(memory, meter)?;
+        Some(master)
+    }
+
+    fn add_tallies(&mut self, draft: &Draft, memory: &Memory, meter: &Meter) -> Option<()> {
+        let (instance, formulation) = (self.instance, self.formulation);
+        let demands =
+            (0..instance.demands.len()).map(|order| draft.demand(instance, order)).collect_vec();
+        let mut weights = vec![StripWeights::default(); demands.len()];
+        self.feeds.retain(|&(feed, _)| {
+            let mut makes_any = false;
+            for (order, group) in instance.material(feed).orders().take_while(|_| meter.left() > 0)
+            {
+                meter.spend(15);
+                if most_strips(instance, formulation, &demands[order], feed, order) > 0
+                    && instance.most_strips(feed, order, group) > 0
+                {
+                    weights[order].add(instance.strip_kg(feed, order));
+                    makes_any = true;
+                }
+            }
+            makes_any && !meter.monitor().should_stop()
+        });
+        for (order, (demand, weights)) in demands.into_iter().zip(weights).enumerate() {
+            let made_kg = draft.made_kg(order);
+            if weights.is_empty() {
+                self.constant += instance.demands[order].cost(made_kg, formulation.firm_price);
+                continue;
+            }
+            if meter.is_exhausted() {
+                return None;
+            }
+            let tally = Tally::new(
+                (order, made_kg),
+                demand,
+                &weights,
+                formulation,
+                &mut self.model,
+                memory,
+                meter,
+            );
+            self.constant += tally.constant + instance.demands[order].surplus_cost(made_kg);
+            self.tallies[order] = Some(Box::new(tally));
+        }
+        (!meter.is_exhausted()).then_some(())
+    }
+
+    fn add_stock_rows(&mut self, draft: &Draft) {
+        for stock in self.feeds.iter().map(|&(feed, _)| self.instance.feeds[feed].stock).dedup() {
+            let coils = draft.halves_left(stock) as f64 / 2.0;
+            self.stock_rows[stock] = self.model.row(Key::Stock(stock), f64::NEG_INFINITY, coils);
+        }
+        let limits = self.formulation.halves;
+        self.halves_row = limits.map(|(least, most)| self.model.row(Key::Halves, least, most));
+    }
+
+    /// The feeds that can still make something, each with its runs left.
+    pub fn feeds(&self) -> &[(usize, u64)] {
+        &self.feeds
+    }
+
+    pub fn rows(&self) -> usize {
+        self.model.row_keys.len()
+    }
+
+    pub fn columns(&self) -> usize {
+        self.model.column_keys.len()
+    }
+
+    /// Adds a pattern of one of the feeds, and says whether it is new.
+    pub fn add(&mut self, pattern: Arc<Pattern>) -> bool {
+        if self.model.known_columns.contains(&pattern.key) {
+            return false;
+        }
+        let column = self.model.column(
+            pattern.key,
+            pattern.cost + self.setup_guess(pattern.feed),
+            f64::INFINITY,
+        );
+        let mut lines = std::mem::take(&mut self.model.new_columns);
+        self.entries(&pattern, |row, value| lines.entry(row, value));
+        self.model.new_columns = lines;
+        self.patterns.push((column, pattern));
+        true
+    }
+
+    fn entries(&self, pattern: &Pattern, mut entry: impl FnMut(usize, f64)) {
+        self.feed_entries(pattern.feed, &mut entry);
+        for strips in &pattern.totals {
+            let tally =
+                self.tallies[strips.order].as_ref().expect("patterns hold only open orders");
+            tally.entries(
+                self.instance.strip_kg(pattern.feed, strips.order),
+                strips.count,
+                &mut entry,
+            );
+        }
+    }
+
+    fn feed_entries(&self, feed: usize, mut entry: impl FnMut(usize, f64)) {
+        let feed = &self.instance.feeds[feed];
+        entry(self.stock_rows[feed.stock], feed.halves as f64 / 2.0);
+        if let Some(row) = self.halves_row {
+            entry(row, feed.halves as f64);
+        }
+    }
+
+    /// A layout on a unique coil is seldom used again; on plentiful stock it is.
+    fn setup_guess(&self, feed: usize) -> f64 {
+        if !self.formulation.guess_setups {
+            return 0.0;
+        }
+        let coils = self.instance.stock[self.instance.feeds[feed].stock].halves as f64 / 2.0;
+        self.instance.terms.setup_cost / coils.max(1.0)
+    }
+
+    /// Solves over the columns so far, and returns the cost of the whole plan in the relaxation.
+    pub fn solve(&mut self, meter: &Meter) -> Option<f64> {
+        self.model.flush()?;
+        let simplex = std::mem::replace(&mut self.model.next_simplex, Simplex::Primal);
+        let mut solution = if self.columns() == 0 {
+            Solution { duals: vec![0.0; self.rows()], ..Solution::default() }
+        } else {
+            self.model.program.solve(simplex, meter)?
+        };
+        let prices = solution.duals.iter_mut().chain(&mut solution.reduced_costs);
+        prices.chain([&mut solution.objective]).for_each(|price| *price *= self.model.currency);
+        self.solution = solution;
+        Some(self.value())
+    }
+
+    /// Of the latest solution.
+    pub fn value(&self) -> f64 {
+        self.constant + self.solution.objective
+    }
+
+    /// The patterns that the latest solution runs, and how often.
+    pub fn runs(&self) -> Vec<(Arc<Pattern>, f64)> {
+        let runs = |(column, pattern): &(usize, Arc<Pattern>)| {
+            let runs = *self.solution.values.get(*column)?;
+            (runs > LEAST_RUNS).then(|| (pattern.clone(), runs))
+        };
+        self.patterns.iter().filter_map(runs).collect()
+    }
+
+    /// What a fill of this feed must be worth for its reduced cost to be zero.
+    pub fn break_even(&self, feed: usize) -> f64 {
+        let mut value = self.instance.feeds[feed].run_cost + self.setup_guess(feed);
+        self.feed_entries(feed, |row, coefficient| value -= coefficient * self.solution.duals[row]);
+        value
+    }
+
+    pub fn reduced_cost(&self, pattern: &Pattern) -> f64 {
+        let mut cost = pattern.cost + self.setup_guess(pattern.feed);
+        self.entries(pattern, |row, coefficient| cost -= coefficient * self.solution.duals[row]);
+        cost
+    }
+
+    /// Reduced costs closer to zero than this are rounding noise.
+    pub fn tolerance(&self) -> f64 {
+        1e-6 * self.model.currency
+    }
+
+    /// Prices the orders' own columns. Returns how many it added, and their reduced costs summed.
+    pub fn add_deliveries(&mut self, meter: &Meter) -> (usize, f64) {
+        let (before, tolerance) = (self.columns(), self.tolerance());
+        let tallies = self.tallies.iter().flatten();
+        let gains = tallies.map(|tally| {
+            tally.add_deliveries(&self.solution.duals, tolerance, &mut self.model, meter)
+        });
+        let gain = gains.sum();
+        (self.columns() - before, gain)
+    }
+
+    /// Adds rounding cuts that the latest solution breaks, and returns how many.
+    /// No column may have been added since that solution.
+    pub fn add_cuts(&mut self, meter: &Meter) -> usize {
+        let before = self.rows();
+        let mut shares: Vec<Vec<Share>> = vec![Vec::new(); self.tallies.len()];
+        for (column, pattern) in &self.patterns {
+            for strips in pattern
+                .totals
+                .iter()
+                .filter(|s| self.tallies[s.order].as_ref().is_some_and(|t| t.takes_cuts()))
+            {
+                let strip_kg = self.instance.strip_kg(pattern.feed, strips.order);
+                shares[strips.order].push(Share { column: *column, strip_kg, count: strips.count });
+            }
+        }
+        for (tally, shares) in
+            self.tallies.iter_mut().zip(&shares).filter(|(_, shares)| !shares.is_empty())
+        {
+            meter.spend(5_000 + 30 * shares.len());
+            tally
+                .iter_mut()
+                .for_each(|tally| tally.add_cuts(shares, &self.solution.values, &mut self.model));
+        }
+        self.rows() - before
+    }
+}
+
+fn most_strips(
+    instance: &Instance,
+    formulation: Formulation,
+    demand: &Demand,
+    feed: usize,
+    order: usize,
+) -> u32 {
+    let strip_kg = instance.strip_kg(feed, order);
+    match formulation.patterns {
+        Patterns::Unrestricted => demand.allowed_strips(strip_kg),
+        Patterns::Restricted => demand.useful_strips(strip_kg, instance.feeds[feed].cost_per_kg),
+    }
+}
+
+/// Strips are worth the duals of the rows that they enter.
+impl Worth for Master<'_> {
+    fn most(&self, feed: usize, order: usize) -> u32 {
+        let most = |tally: &Tally| {
+            most_strips(self.instance, self.formulation, &tally.demand, feed, order)
+        };
+        self.tallies[order].as_deref().map_or(0, most)
+    }
+
+    fn value(&self, feed: usize, order: usize, count: u32) -> f64 {
+        let strip_kg = self.instance.strip_kg(feed, order);
+        self.tallies[order]
+            .as_ref()
+            .map_or(0.0, |tally| tally.value(strip_kg, count, &self.solution.duals))
+    }
+
+    fn is_linear(&self, order: usize) -> bool {
+        self.tallies[order].as_ref().is_none_or(|tally| tally.is_linear(&self.solution.duals))
+    }
+}

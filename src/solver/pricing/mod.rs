@@ -1,0 +1,75 @@
+//! Pricing: the compartmented knapsack, solved exactly.
+//!
+//! Vectorised dynamic programs (`tables`) bound what any remaining width can still be worth. A
+//! depth-first search (`search`) follows those bounds, and enforces what the tables leave out: an
+//! order's limit across compartments, and widths finer than their grid. Where they leave nothing
+//! out, which is the usual case, it walks straight to the optimum.
+
+mod feed;
+pub mod kernel;
+mod knapsack;
+mod search;
+mod tables;
+#[cfg(test)]
+mod tests;
+
+pub use feed::{FeedPricer, Worth};
+pub use knapsack::{Fill, Item, Knapsack, KnapsackGroup, Oracle, Priced, Remnant, Request};
+pub use tables::gcd;
+
+use super::meter::Meter;
+use search::Search;
+use tables::{Knives, Tables};
+
+/// The exact oracle. It keeps its tables between calls only to reuse their memory.
+#[derive(Default)]
+pub struct ExactOracle {
+    tables: Tables,
+}
+
+impl ExactOracle {
+    fn attempt(
+        &mut self,
+        knapsack: &Knapsack,
+        knives: Knives,
+        request: Request,
+        meter: &Meter,
+    ) -> Priced {
+        self.tables.fill(knapsack, knives, meter);
+        Search::new(knapsack, &self.tables, request.above).best(request, meter)
+    }
+
+    /// Every fill worth more than `above`, or `None` if there are over `most` or they are too hard
+    /// to find. A fill may come twice, with its compartments in another order.
+    pub fn list(
+        &mut self,
+        knapsack: &Knapsack,
+        above: f64,
+        most: usize,
+        meter: &Meter,
+    ) -> Option<Vec<Fill>> {
+        self.tables.fill(knapsack, Knives::Counted, meter);
+        Search::new(knapsack, &self.tables, above).all(most, meter)
+    }
+}
+
+impl Oracle for ExactOracle {
+    fn price(&mut self, knapsack: &Knapsack, request: Request, meter: &Meter) -> Priced {
+        let optimistic = knapsack.fractional_bound();
+        if optimistic <= request.above {
+            return Priced { fills: Vec::new(), bound: Some(optimistic) };
+        }
+        // Counting knives multiplies the tables, and most limits turn out not to bind.
+        if !tables::knives_may_bind(knapsack) {
+            return self.attempt(knapsack, Knives::Ignored, request, meter);
+        }
+        let brief = Request { patience: request.patience.min(BRIEF_PATIENCE), ..request };
+        let priced = self.attempt(knapsack, Knives::Ignored, brief, meter);
+        if priced.is_settled(request) {
+            return priced;
+        }
+        self.attempt(knapsack, Knives::Counted, request, meter)
+    }
+}
+
+const BRIEF_PATIENCE: usize = 1_000;
