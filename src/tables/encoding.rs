@@ -26,7 +26,8 @@ pub fn decode(source: &Spreadsheet, notes: &mut Vec<String>) -> Result<String, S
             WINDOWS_1252
         }
     };
-    let text = text::decode(bytes, encoding).map_err(|error| error.to_string())?;
+    let text =
+        text::decode(bytes, encoding).map_err(|error| format!("{error}; save it as CSV UTF-8"))?;
     Ok(with_plain_line_ends(&text).into_owned())
 }
 

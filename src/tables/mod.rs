@@ -111,8 +111,15 @@ fn read_plant(file: &File) -> Result<proto::Plant, FileFaults> {
         let line = before.matches('\n').count() + 1;
         FileFaults::of(&format!("{}, line {line}", file.name), error.message())
     })?;
-    wire::json::from_deserializer(toml::Value::Table(table))
-        .map_err(|error| FileFaults::of(&file.name, error.to_string().trim_end()))
+    if table.is_empty() {
+        return Err(FileFaults::of(
+            &file.name,
+            "is empty; leave --plant out for a slitter with no trim and no limits",
+        ));
+    }
+    wire::json::from_deserializer(toml::Value::Table(table)).map_err(|error| {
+        FileFaults::of(&file.name, error.to_string().lines().next().unwrap_or_default())
+    })
 }
 
 /// Parts a cell such as `DC01; DC03` into grades, unless a coil has just that as its grade.

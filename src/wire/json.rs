@@ -17,7 +17,8 @@ pub struct JsonError(String);
 
 /// Reads a message. A field that the contract lacks is an error, since it is most likely misspelt.
 pub fn from_slice<M: Message + Name + Default>(json: &[u8]) -> Result<M, JsonError> {
-    let json = super::text::decode_unicode(json).map_err(|error| JsonError(error.to_string()))?;
+    let json = super::text::decode_unicode(json)
+        .map_err(|error| JsonError(format!("{error}; save it as UTF-8")))?;
     let mut deserializer = serde_json::Deserializer::from_str(&json);
     let message = from_deserializer(&mut deserializer)?;
     deserializer.end().map_err(|error| JsonError(error.to_string()))?;
@@ -32,8 +33,9 @@ pub fn from_deserializer<'de, M: Message + Name + Default>(
     let tracked = serde_path_to_error::Deserializer::new(deserializer, &mut track);
     match DynamicMessage::deserialize(descriptor::<M>(), tracked) {
         Ok(message) => message.transcode_to().map_err(|error| JsonError(error.to_string())),
-        Err(error) => Err(JsonError(match track.path() {
-            path if path.iter().next().is_none() => error.to_string(),
+        // A path ends in "?" where the text breaks off before a field's name, and is "." at the top.
+        Err(error) => Err(JsonError(match track.path().to_string().trim_end_matches(['?', '.']) {
+            "" => error.to_string(),
             path => format!("{path}: {error}"),
         })),
     }

@@ -8,7 +8,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 pub enum TextError {
     #[error("line {line} is not valid {encoding}")]
     Malformed { line: usize, encoding: &'static str },
-    #[error("the text is UTF-32; save it as UTF-8")]
+    #[error("the text is UTF-32")]
     Utf32,
 }
 

@@ -10,8 +10,8 @@ use prost::{Message, Name};
 use crate::cli::output::tell;
 use crate::report::printable;
 use crate::tables::{self, COILS, DecimalMark, File, Mapping, ORDERS, Spreadsheet};
-use crate::wire::json;
 use crate::wire::proto::{Plan, SolveRequest, SolveResult};
+use crate::wire::{json, text};
 
 const HEADING: &str = "Spreadsheets, in place of a request";
 
@@ -89,7 +89,8 @@ pub fn read_result(path: &Path) -> Result<SolveResult> {
     if let Ok(plan) = json::from_slice::<Plan>(&file.bytes) {
         return Ok(SolveResult { plan: Some(plan), ..SolveResult::default() });
     }
-    let text = crate::wire::text::decode_unicode(&file.bytes).unwrap_or_default();
+    // A faulty bare plan should be faulted as a plan, not for being no result.
+    let text = text::decode_unicode(&file.bytes).unwrap_or_default();
     if text.contains("\"cuts\"") && !text.contains("\"plan\"") {
         read_message::<Plan>(&file, |_| false)?;
     }

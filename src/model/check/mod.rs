@@ -1,5 +1,8 @@
 //! The plan checker. It shares no code with the solver, and every plan passes it on its way out.
 
+#[cfg(test)]
+mod tests;
+
 use super::{Coil, Compartment, Cut, Figures, KG_SLACK, Length, Order, Problem, Strips};
 
 /// One way in which a plan cannot be cut.

@@ -1,0 +1,161 @@
+//! A scratch folder to run the binary in, and a small problem whose figures are known.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+/// Enough for the small problems here, and the same work on any machine.
+pub const EFFORT: &str = "--effort-limit=20";
+
+pub struct Desk(TempDir);
+
+pub struct Run {
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn put(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        std::fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_coilplan"));
+        command.args(arguments).current_dir(self.0.path());
+        command
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Run {
+        self.command(arguments).output().unwrap().into()
+    }
+}
+
+impl From<Output> for Run {
+    fn from(output: Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self {
+            code: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+}
+
+impl Run {
+    #[track_caller]
+    pub fn succeeds(self) -> Self {
+        assert_eq!(self.code, Some(0), "{}", self.stderr);
+        self
+    }
+
+    /// Asserts an orderly failure whose message has all of these parts.
+    #[track_caller]
+    pub fn fails_with(self, parts: &[&str]) -> Self {
+        assert!(matches!(self.code, Some(1 | 2)), "exit code {:?}: {}", self.code, self.stderr);
+        assert_has(&self.stderr, parts);
+        self
+    }
+
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|error| panic!("{error}: {}", self.stderr))
+    }
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is missing from:\n{text}");
+    }
+}
+
+#[track_caller]
+pub fn assert_near(value: &Value, expected: f64) {
+    assert!((value.as_f64().unwrap() - expected).abs() < 1e-6, "{value} is not {expected}");
+}
+
+pub fn example(name: &str) -> String {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").join(name).display().to_string()
+}
+
+pub fn list(value: &Value) -> &[Value] {
+    value.as_array().unwrap()
+}
+
+pub fn solve(request: &Value) -> Run {
+    Desk::new().put("request.json", request.to_string()).run(&[
+        "solve",
+        "request.json",
+        "--format=json",
+        EFFORT,
+    ])
+}
+
+pub fn check(request: &Value, cuts: &Value, format: &str) -> Run {
+    let desk = Desk::new();
+    desk.put("request.json", request.to_string())
+        .put("plan.json", json!({ "cuts": cuts }).to_string());
+    desk.run(&["check", "request.json", "plan.json", "--format", format])
+}
+
+/// A problem with every cost term. A millimetre of a whole coil weighs 10 kg.
+pub fn workshop() -> Value {
+    json!({ "request_id": "week-51", "problem": {
+        "plant": {
+            "edge_trim_mm": 10, "max_sections": 2, "cross_cut_cost": 7, "setup_cost": 40,
+            "rolled": { "min_width_mm": 150, "max_width_mm": 450, "edge_trim_mm": 6, "cost": 90 },
+            "remnant": { "min_width_mm": 100, "value_share": 0.75 },
+        },
+        "coils": [{
+            "id": "W1000", "width_mm": 1000, "weight_kg": 10000, "quantity": 4, "thickness_mm": 2,
+            "grade": "DC01", "cost_per_kg": 2, "use_cost": 30, "splittable": true,
+        }],
+        "orders": [
+            { "id": "A", "width_mm": 120, "weight_kg": 4000, "thickness_mm": 1.5 },
+            { "id": "B", "width_mm": 100, "weight_kg": 2500, "thickness_mm": 1.5, "max_weight_kg": 4000 },
+            { "id": "C", "width_mm": 200, "weight_kg": 10000 },
+            { "id": "D", "width_mm": 70, "weight_kg": 300, "shortage_cost_per_kg": 0.5 },
+        ],
+    }})
+}
+
+/// A valid but wasteful plan for [`workshop`].
+pub fn workshop_cuts() -> Value {
+    json!([
+        {
+            "coil_id": "W1000", "count": 2, "sections": 2, "remnant_width_mm": 244,
+            "compartments": [{ "width_mm": 346, "strips": [strips("B", 1), strips("A", 2)] }],
+            "strips": [strips("C", 2)],
+        },
+        {
+            "coil_id": "W1000", "count": 1, "half": true,
+            "compartments": [{ "width_mm": 150, "strips": [strips("B", 1)] }],
+            "strips": [strips("C", 4)],
+        },
+    ])
+}
+
+pub fn strips(order: &str, count: u32) -> Value {
+    json!({ "order_id": order, "count": count })
+}
+
+pub fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(to_bytes).collect()
+}
