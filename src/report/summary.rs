@@ -10,8 +10,9 @@ use crate::wire::proto::{OrderOutcome, ShortageReason, Status, StopReason};
 impl Report<'_> {
     /// Such as "Every order is met."
     pub(super) fn verdict(&self) -> String {
-        let short =
-            |firm: bool| self.short_orders().filter(|(order, _)| order.is_firm() == firm).count();
+        let short = |firm: bool| {
+            self.short_orders().filter(|(_, order, _)| order.is_firm() == firm).count()
+        };
         let shortfall = |count: usize, noun: &str, kg: f64| {
             let verb = if count == 1 { "is" } else { "are" };
             format!("{} {verb} short by {}.", counted(count, noun), kilograms(kg))
@@ -92,9 +93,8 @@ impl Report<'_> {
         })
     }
 
-    pub(super) fn short_orders(&self) -> impl Iterator<Item = (&Order, &OrderOutcome)> {
-        let orders = self.problem.orders.iter().zip(&self.plan.orders);
-        orders.filter(|(_, outcome)| outcome.shortage_kg > 0.0)
+    pub(super) fn short_orders(&self) -> impl Iterator<Item = (usize, &Order, &OrderOutcome)> {
+        self.listed_orders().filter(|(_, _, outcome)| outcome.shortage_kg > 0.0)
     }
 }
 
@@ -124,6 +124,18 @@ pub fn size(width: Length, thickness: Option<Length>) -> String {
 
 pub fn coil_size(coil: &Coil) -> String {
     size(coil.width, Some(coil.thickness))
+}
+
+/// The kg that an order accepts, such as "900–1,100". Blank if that is just "at least as ordered".
+pub fn tolerance(order: &Order) -> String {
+    let least = grouped(order.min_weight_kg, 0);
+    if order.max_weight_kg.is_finite() {
+        format!("{least}–{}", grouped(order.max_weight_kg, 0))
+    } else if order.min_weight_kg != order.weight_kg {
+        format!("{least} or more")
+    } else {
+        String::new()
+    }
 }
 
 /// Whole kg, and nothing where there are none. A trace still shows.

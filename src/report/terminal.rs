@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::Report;
 use super::drawing::{Band, Drawing};
-use super::summary::{coil_size, counted, kg_or_blank, percent, reason_label, size};
+use super::summary::{coil_size, counted, kg_or_blank, percent, reason_label, size, tolerance};
 use crate::model::numerals::{grouped, kilograms};
 
 const STYLE: TableStyle = TableStyle::new().header_separator(LineStyle::none().fill('─'));
@@ -117,6 +117,7 @@ fn orders(report: &Report) -> String {
         words("Order"),
         words("Size"),
         figures("Ordered kg"),
+        figures("Allowed kg"),
         figures("Made kg"),
         figures("Surplus kg"),
         figures("Short kg"),
@@ -126,6 +127,7 @@ fn orders(report: &Report) -> String {
             order.id.clone(),
             size(order.width, order.thickness),
             grouped(order.weight_kg, 0),
+            tolerance(order),
             grouped(outcome.made_kg, 0),
             kg_or_blank(outcome.surplus_kg),
             kg_or_blank(outcome.shortage_kg),
@@ -135,7 +137,7 @@ fn orders(report: &Report) -> String {
 }
 
 fn shortages(report: &Report) -> String {
-    let mut lines = report.short_orders().map(|(order, outcome)| {
+    let mut lines = report.short_orders().map(|(_, order, outcome)| {
         let label = reason_label(outcome.shortage_reason());
         printable(&format!(" {}: {label}. {}", order.id, outcome.shortage_explanation))
     });

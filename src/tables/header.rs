@@ -115,24 +115,21 @@ pub fn find(rows: &[Row], schema: &'static Schema, mappings: &[Mapping]) -> Resu
         Some((field.name, (claim, Column { index, heading: heading.to_owned(), field, unit })))
     });
     let mut claims = claims.into_group_map();
-    let mut columns = Vec::new();
-    for field in schema.fields {
-        match claims.remove(field.name) {
-            Some(rivals) => columns.push(
-                settle(rivals, schema).map_err(|cause| format!("row {}, {cause}", row.number))?,
-            ),
-            None if field.need == Need::Nothing => {}
-            None => {
-                return Err(format!(
-                    "row {} has no column for {name} among {}; name one with --{}-column \"HEADING={name}\"",
-                    row.number,
-                    all_headings(),
-                    schema.list,
-                    name = field.name,
-                ));
-            }
-        }
+    let needed = schema.fields.iter().filter(|field| field.need != Need::Nothing);
+    let missing =
+        needed.map(|field| field.name).filter(|name| !claims.contains_key(name)).collect_vec();
+    if let Some(first) = missing.first() {
+        return Err(format!(
+            "row {} has no column for {} among {}; name one as in --{}-column \"HEADING={first}\"",
+            row.number,
+            missing.join(" or "),
+            all_headings(),
+            schema.list,
+        ));
     }
+    let rivalries = schema.fields.iter().filter_map(|field| claims.remove(field.name));
+    let columns: Result<Vec<_>, _> = rivalries.map(|rivals| settle(rivals, schema)).collect();
+    let columns = columns.map_err(|cause| format!("row {}, {cause}", row.number))?;
     let ignored =
         headings().filter(|(index, _)| columns.iter().all(|column| column.index != *index));
     Ok(Header { place, ignored: ignored.map(|(_, heading)| heading.to_owned()).collect(), columns })

@@ -5,7 +5,9 @@ use rust_decimal::Decimal;
 
 use super::units::{Dimension, Unit, key};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+const CURRENCY_SIGNS: [char; 4] = ['$', '€', '£', '¥'];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DecimalMark {
     Point,
     Comma,
@@ -56,6 +58,10 @@ pub fn read(
     column_unit: Option<Unit>,
     convention: Convention,
 ) -> Result<f64, NumberError> {
+    let is_price = matches!(dimension, Dimension::Price | Dimension::PricePerWeight);
+    if text.contains(CURRENCY_SIGNS) && !is_price {
+        return Err(NumberError::NotANumber);
+    }
     let (digits, suffix) = split_unit(text);
     let own_unit = match key(suffix).as_str() {
         "" => None,
@@ -83,7 +89,7 @@ fn in_contract_unit(value: Decimal, unit: Option<Unit>) -> Result<f64, NumberErr
 
 /// Parts `€ 12,5 /t` into `12,5` and `/t`.
 fn split_unit(text: &str) -> (&str, &str) {
-    let text = text.trim_start_matches(['$', '€', '£', '¥']).trim_start();
+    let text = text.trim_start_matches(CURRENCY_SIGNS).trim_start();
     let end = text.rfind(|c: char| c.is_ascii_digit()).map_or(0, |last| last + 1);
     match text.split_at(end) {
         // A sign or a bracket after the digits would change their meaning.
@@ -211,8 +217,8 @@ mod tests {
     #[test]
     fn near_numbers_are_refused() {
         for text in [
-            "-", "n/a", "1,2,3", "12 34", "1.2.3", "12-", "(12)", "12%", "1/2", "12 tons", "1_000",
-            "NaN", "1e999", "10-12",
+            "-", "n/a", "1,2,3", "12 34", "1.2.3", "12-", "(12)", "12%", "$12", "1/2", "12 tons",
+            "1_000", "NaN", "1e999", "10-12",
         ] {
             assert_eq!(kg(text, Convention::Unknown), Err(NumberError::NotANumber), "{text}");
         }

@@ -47,6 +47,7 @@ pub fn read(
         take_units_row(&grid.rows[header.place + 1..], heading_row, &mut columns).map_err(fail)?;
     note_assumed_units(&columns, &mut note);
     let rows = data_rows(below, heading_row, &columns, &mut note);
+    note_expected_blanks(&rows, &columns, &mut note);
     if grid.is_delimited {
         check_alignment(&rows, heading_row, &columns, &mut note).map_err(fail)?;
     }
@@ -148,6 +149,19 @@ fn note_assumed_units(columns: &[Column], note: &mut impl FnMut(String)) {
     let assumed = assumed.collect_vec();
     if !assumed.is_empty() {
         note(format!("headings without a unit were read as {}", assumed.join(", ")));
+    }
+}
+
+/// An order whose weight was forgotten would otherwise go unplanned without a word.
+fn note_expected_blanks(rows: &[&Row], columns: &[Column], note: &mut impl FnMut(String)) {
+    for column in columns.iter().filter(|column| column.field.need == Need::Column) {
+        if let Some(row) = rows.iter().find(|row| row.cell(column.index).is_blank()) {
+            note(format!(
+                "blanks in {}, such as in row {}, were read as 0",
+                column.name(),
+                row.number
+            ));
+        }
     }
 }
 

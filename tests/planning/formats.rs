@@ -24,6 +24,7 @@ fn the_tables_show_cuts_orders_steel_and_cost() {
             "in 2 sections 244 mm, remnant",
             "2 2 1 × half of W1000 10.0% 150 mm",
             "A 120 × 1.5 mm 4,000 4,800 800",
+            "B 100 × 1.5 mm 2,500 2,500–4,000 2,500",
             "D: Not worth its price.",
             "Remnants 4,880 19.5%",
             "Total 10,269.00",

@@ -140,6 +140,13 @@ fn a_row_of_totals_with_a_note() {
 }
 
 #[test]
+fn a_blank_weight_makes_a_stock_item_with_a_note() {
+    let run = read_orders("id,width_mm,weight_kg\nA,50,", &[]).succeeds();
+    assert_eq!(run.json()["problem"]["orders"], json!([{ "id": "A", "width_mm": 50.0 }]));
+    assert_has(&run.stderr, &["such as in row 2, were read as 0"]);
+}
+
+#[test]
 fn extra_columns_are_listed_once() {
     let text = "Customer,id,width_mm,weight_kg,grades,Due,\nAcme,00123,96.5,12500,DC01,1.2.27,\n\"a,\nb\",Bänder €,1200,1200,DC03,,\n";
     assert_eq!(notes_on(text, &[]), "note: orders.csv: ignored columns: \"Customer\", \"Due\"\n");

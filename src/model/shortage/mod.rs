@@ -166,17 +166,17 @@ impl<'a> Stock<'a> {
         }
     }
 
-    fn accepted(&self, order: &Order) -> impl Iterator<Item = &Shelf<'a>> {
+    fn accepted<'s>(&'s self, order: &'s Order) -> impl Iterator<Item = &'s Shelf<'a>> {
         self.materials.accepted_by(order).map(|index| &self.shelves[index])
     }
 
-    fn suitable(&self, order: &Order) -> impl Iterator<Item = &Shelf<'a>> {
+    fn suitable<'s>(&'s self, order: &'s Order) -> impl Iterator<Item = &'s Shelf<'a>> {
         self.accepted(order)
             .filter(|shelf| self.problem.plant.reaches_thickness(order, shelf.sample))
     }
 
     /// The suitable materials whose route takes one strip, with the width that it needs of a coil.
-    fn routable(&self, order: &Order) -> impl Iterator<Item = (&Shelf<'a>, Length)> {
+    fn routable<'s>(&'s self, order: &'s Order) -> impl Iterator<Item = (&'s Shelf<'a>, Length)> {
         self.suitable(order).filter_map(|shelf| {
             match self.problem.plant.route(order, shelf.sample) {
                 None => Some((shelf, order.width)),
@@ -188,10 +188,10 @@ impl<'a> Stock<'a> {
         })
     }
 
-    fn lightest_strips(
-        &self,
-        order: &Order,
-        runs: for<'s> fn(&'s Shelf<'a>) -> &'s Runs,
+    fn lightest_strips<'s>(
+        &'s self,
+        order: &'s Order,
+        runs: fn(&'s Shelf<'a>) -> &'s Runs,
     ) -> impl Iterator<Item = f64> {
         self.routable(order).filter_map(move |(shelf, needed)| {
             runs(shelf).lightest_strip_kg(order, needed, self.problem.plant.max_sections)

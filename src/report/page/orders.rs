@@ -6,7 +6,7 @@ use maud::{Markup, html};
 use super::{name, share};
 use crate::model::Order;
 use crate::model::numerals::grouped;
-use crate::report::summary::{coil_size, counted, kg_or_blank, reason_label, size};
+use crate::report::summary::{coil_size, counted, kg_or_blank, reason_label, size, tolerance};
 use crate::report::{Report, printable};
 use crate::wire::proto::OrderOutcome;
 
@@ -26,7 +26,7 @@ pub fn order_table(report: &Report) -> Markup {
         div.panel.scrolls {
             table.list {
                 thead { tr {
-                    th { "Order" } th { "Size" } th.n { "Ordered kg" } th.n { "Made kg" }
+                    th { "Order" } th { "Size" } th.n { "Ordered kg" } th.n { "Allowed kg" } th.n { "Made kg" }
                     th { "Fulfilment" } th.n { "Surplus kg" } th.n { "Short kg" } th { "Cuts" }
                 } }
                 @for (index, order, outcome) in short_first {
@@ -45,6 +45,7 @@ fn order_rows(order: &Order, outcome: &OrderOutcome, cuts: &[usize]) -> Markup {
             th scope="row" { (name(&order.id)) @if !order.is_firm() { " " small { "optional" } } }
             td.size { (size(order.width, order.thickness)) }
             td.n { (grouped(order.weight_kg, 0)) }
+            td.n.aside { (tolerance(order)) }
             td.n { (grouped(outcome.made_kg, 0)) }
             td { (fulfilment(order, outcome)) }
             td.n { (kg_or_blank(outcome.surplus_kg)) }
@@ -52,7 +53,7 @@ fn order_rows(order: &Order, outcome: &OrderOutcome, cuts: &[usize]) -> Markup {
             td { (links(cuts)) }
         }
         @if is_short {
-            tr.reason { td colspan="8" {
+            tr.reason { td colspan="9" {
                 b { (reason_label(outcome.shortage_reason())) ". " } (printable(&outcome.shortage_explanation))
             } }
         }

@@ -3,18 +3,23 @@
 use itertools::Itertools;
 use maud::{Markup, html};
 
-use super::share;
+use super::{name, share};
 use crate::model::numerals::{grouped, kilograms};
 use crate::report::summary::{counted, percent, reason_label};
 use crate::report::{Report, printable};
 
 /// The classes of the parts in `Report::steel`.
 const STEEL_CLASSES: [&str; 4] = ["ordered", "surplus", "remnant", "scrap"];
+const MOST_ORDERS_NAMED: usize = 6;
 
 pub fn write(report: &Report) -> Markup {
-    let is_short = report.totals.firm_shortage_kg > 0.0;
+    let (class, mark) = match report.totals {
+        totals if totals.firm_shortage_kg > 0.0 => ("bad", "!"),
+        totals if totals.optional_shortage_kg > 0.0 => ("fair", "i"),
+        _ => ("good", "✓"),
+    };
     html! {
-        p.verdict.bad[is_short] { b.mark { @if is_short { "!" } @else { "✓" } } (report.verdict()) }
+        p.verdict.(class) { b.mark aria-hidden="true" { (mark) } (report.verdict()) }
         (key_figures(report))
         div.panels {
             (steel(report))
@@ -37,7 +42,7 @@ fn key_figures(report: &Report) -> Markup {
     html! {
         dl.tiles {
             (tile("Cost", grouped(report.cost.total, 2), "of lost steel, work and shortage".to_owned()))
-            (tile("Proven gap", report.gap().unwrap_or("none".to_owned()), bound.unwrap_or("no lower bound is proven".to_owned())))
+            (tile("Proven gap", report.gap().unwrap_or("unknown".to_owned()), bound.unwrap_or("no lower bound is proven".to_owned())))
             (tile("Orders met", format!("{met} of {listed}"), format!("{} as ordered", kilograms(totals.ordered_kg.round()))))
             (tile("Scrap", percent(totals.scrap_kg, totals.used_kg, 1), kilograms(totals.scrap_kg.round())))
             (tile("Coils cut", totals.coils.to_string(), format!("with {}", counted(totals.setups as usize, "knife layout"))))
@@ -94,17 +99,23 @@ fn cost(report: &Report) -> Markup {
 
 fn shortages(report: &Report) -> Markup {
     let by_reason =
-        report.short_orders().into_group_map_by(|(_, outcome)| outcome.shortage_reason());
+        report.short_orders().into_group_map_by(|(_, _, outcome)| outcome.shortage_reason());
     html! {
         @if !by_reason.is_empty() {
             div.panel.full #shortages {
-                h2 { "Why orders are short" a href="#orders" { "Each order's reason" } }
+                h2 { "Why orders are short" }
                 table {
                     @for (reason, orders) in by_reason.iter().sorted_by_key(|(reason, _)| **reason) {
                         tr {
                             th scope="row" { (reason_label(*reason)) }
+                            td.wide {
+                                @for (index, order, _) in orders.iter().take(MOST_ORDERS_NAMED) {
+                                    a.link href={ "#order-" (index) } { (name(&order.id)) } " "
+                                }
+                                @if orders.len() > MOST_ORDERS_NAMED { a href="#orders" { "and more" } }
+                            }
                             td.n { (counted(orders.len(), "order")) }
-                            td.n { (kilograms(orders.iter().map(|(_, outcome)| outcome.shortage_kg).sum())) }
+                            td.n { (kilograms(orders.iter().map(|(_, _, outcome)| outcome.shortage_kg).sum())) }
                         }
                     }
                 }
