@@ -15,12 +15,21 @@ pub enum Method {
 }
 
 impl Method {
-    pub const ALL: [Self; 1] = [Self::Auto];
+    pub const ALL: [Self; 5] = [
+        Self::Auto,
+        Self::Paper(Combination::CompmtComprestmt),
+        Self::Paper(Combination::CompmtComprest),
+        Self::Paper(Combination::CompexComprestmt),
+        Self::Paper(Combination::CompexComprest),
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
-            Self::Paper(combination) => match combination {},
+            Self::Paper(Combination::CompmtComprestmt) => "compmt-comprestmt",
+            Self::Paper(Combination::CompmtComprest) => "compmt-comprest",
+            Self::Paper(Combination::CompexComprestmt) => "compex-comprestmt",
+            Self::Paper(Combination::CompexComprest) => "compex-comprest",
         }
     }
 }
