@@ -153,7 +153,7 @@ impl Link {
         while self.channel.status().connected() && self.connection.status().connected() {
             // An orderly close raises no event.
             if let Ok(Some(Event::Error(error))) = timeout(CLOSE_PATIENCE, events.next()).await {
-                cause = anyhow!("{error}");
+                cause = interruption(error);
             }
         }
         cause
@@ -170,8 +170,13 @@ impl Link {
     }
 }
 
+/// Why an open connection or channel failed. Only the text is kept, since lapin's errors repeat
+/// their sources.
+pub fn interruption(error: lapin::Error) -> anyhow::Error {
+    anyhow!("lost touch with the broker: {error}")
+}
+
 async fn patiently<T>(step: impl Future<Output = lapin::Result<T>>) -> Result<T> {
     let outcome = timeout(PATIENCE, step).await;
-    // Only the text is kept, since lapin's errors repeat their sources.
     outcome.map_err(|_| anyhow!("no answer in {PATIENCE:?}"))?.map_err(|error| anyhow!("{error}"))
 }

@@ -9,7 +9,7 @@ pub mod stream;
 mod topology;
 
 pub use backoff::Backoff;
-pub use connection::{Broker, BrokerArgs, Link};
+pub use connection::{Broker, BrokerArgs, Link, interruption};
 pub use envelope::{Format, Headers, Outgoing, ReplyAddress, published_at};
 pub use inbox::Inbox;
 pub use publisher::{PublishError, Publisher};

@@ -9,7 +9,7 @@ use lapin::options::{BasicPublishOptions, ConfirmSelectOptions};
 use lapin::{Channel, Confirmation};
 use tokio::sync::Mutex;
 
-use super::{Broker, Link, Outgoing};
+use super::{Broker, Link, Outgoing, interruption};
 
 const CONFIRM_PATIENCE: Duration = Duration::from_secs(30);
 
@@ -28,9 +28,9 @@ pub enum PublishError {
 
 impl From<lapin::Error> for PublishError {
     fn from(error: lapin::Error) -> Self {
-        let text = error.to_string();
         // The reply code is the same for every failed precondition.
-        if text.contains("message size") { Self::TooLarge } else { Self::Broker(anyhow!(text)) }
+        let too_large = error.to_string().contains("message size");
+        if too_large { Self::TooLarge } else { Self::Broker(interruption(error)) }
     }
 }
 

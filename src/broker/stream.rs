@@ -10,7 +10,7 @@ use lapin::types::AMQPValue;
 use lapin::{BasicProperties, Consumer, ErrorKind};
 
 use super::topology::{table, text};
-use super::{Backoff, Broker, Headers, Outgoing, Publisher};
+use super::{Backoff, Broker, Headers, Outgoing, Publisher, interruption};
 
 const OFFSET: &str = "x-stream-offset";
 const PREFETCH: u16 = 500;
@@ -41,6 +41,7 @@ struct Reading {
     /// The offset after the last message read.
     next: Option<i64>,
     caught_up: bool,
+    met_unparsable: bool,
 }
 
 impl Follower<'_> {
@@ -53,7 +54,7 @@ impl Follower<'_> {
             on_event(Event::Interrupted(&error));
             // A message whose properties lapin cannot parse ends the connection, and a stream never
             // drops it. So close in on it one message at a time, and then step over it.
-            resume_at = is_unparsable(&error).then(|| match (reading.next, resume_at) {
+            resume_at = reading.met_unparsable.then(|| match (reading.next, resume_at) {
                 (Some(next), _) => next,
                 (None, Some(culprit)) => culprit + 1,
                 (None, None) => 0,
@@ -98,7 +99,11 @@ impl Reading {
         on_event: &impl Fn(Event),
     ) -> Result<Infallible> {
         loop {
-            let delivery = consumer.next().await.context("the broker cancelled the consumer")??;
+            let delivery = consumer.next().await.context("the broker cancelled the consumer")?;
+            let delivery = delivery.map_err(|error| {
+                self.met_unparsable = matches!(error.kind(), ErrorKind::ParsingError(_));
+                interruption(error)
+            })?;
             self.next = Headers::of(&delivery.properties).integer(OFFSET).map(|offset| offset + 1);
             if self.caught_up {
                 on_event(Event::Live(&delivery));
@@ -112,9 +117,4 @@ impl Reading {
             let _ = delivery.ack(BasicAckOptions::default()).await;
         }
     }
-}
-
-fn is_unparsable(error: &anyhow::Error) -> bool {
-    let error = error.downcast_ref::<lapin::Error>();
-    error.is_some_and(|error| matches!(error.kind(), ErrorKind::ParsingError(_)))
 }

@@ -57,11 +57,8 @@ pub async fn run(
     let log =
         tracing::error_span!("job", request_id = reply.request_id, trace_id = span.trace_id());
     let attempt = Attempt { worker, slot, delivery, reply, span };
-    let work = async {
-        worker.health.until_fit_for_jobs().await;
-        attempt.work(solver, head.as_ref()).await
-    };
-    match worker.grace_over.run_until_cancelled(work.instrument(log)).await {
+    let work = attempt.work(solver, head.as_ref()).instrument(log);
+    match worker.grace_over.run_until_cancelled(work).await {
         Some(settlement) => settlement,
         None => hand_back(worker, delivery).await,
     }

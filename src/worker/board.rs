@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::convert::Infallible;
 use std::ops::Bound;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
 use lapin::message::Delivery;
 use prost::{Message, Name};
@@ -39,9 +39,11 @@ pub struct Board {
 
 #[derive(Default)]
 struct State {
-    caught_up: bool,
+    /// When a message of this worker's own last came back. Absent until the replay is over.
+    echo: Option<Instant>,
     workers: BTreeMap<String, Heard<WorkerMetrics>>,
-    jobs: BTreeMap<JobKey, Heard<Job>>,
+    /// Boxed, since a tree that is filled in order leaves half of each node empty.
+    jobs: BTreeMap<JobKey, Box<Heard<Job>>>,
 }
 
 /// The nanosecond of a job's start, and its worker. It is the same on every board.
@@ -65,8 +67,7 @@ impl Board {
 
     /// Whether this worker's own reports come back. If not, others' silence means nothing.
     pub fn is_in_touch(&self) -> bool {
-        let state = self.state();
-        state.caught_up && state.workers.get(&self.own_name).is_some_and(|own| own.within(SILENCE))
+        self.state().echo.is_some_and(|echo| echo.elapsed() < SILENCE)
     }
 
     pub fn other_live_workers(&self) -> Vec<WorkerMetrics> {
@@ -89,7 +90,7 @@ impl Board {
         };
         let state = self.state();
         let mut matches = (state.jobs.range((Bound::Unbounded, before)).rev())
-            .map(|(_, job)| job)
+            .map(|(_, job)| job.as_ref())
             .filter(|job| job.within(MEMORY))
             .filter(|job| ["", &job.news.request_id].contains(&request.request_id.as_str()))
             .map(as_it_stands)
@@ -105,6 +106,9 @@ impl Board {
         if kind.is_some_and(|kind| kind.as_str() == WorkerReport::full_name())
             && let Ok(report) = WorkerReport::decode(delivery.data.as_slice())
         {
+            if live && report.worker.as_ref().is_some_and(|it| it.worker == self.own_name) {
+                self.state().echo = Some(Instant::now());
+            }
             // The sender's clock is trusted only where there is no other.
             let now = SystemTime::now();
             let sent = report.send_time.and_then(|time| SystemTime::try_from(time).ok());
@@ -120,7 +124,7 @@ impl Board {
 impl State {
     fn fold(&mut self, report: WorkerReport, time: SystemTime) {
         for job in report.jobs {
-            self.jobs.insert(key(&job), Heard { news: job, time });
+            self.jobs.insert(key(&job), Box::new(Heard { news: job, time }));
         }
         let worker = report.worker.unwrap_or_default();
         if report.last {
@@ -169,12 +173,11 @@ pub async fn follow(worker: &Worker) -> Infallible {
         Event::Replayed(delivery) => board.read(delivery, false),
         Event::Live(delivery) => board.read(delivery, true),
         Event::CaughtUp => {
-            board.state().caught_up = true;
+            board.state().echo = Some(Instant::now());
             worker.health.recover(Part::Board);
-            worker.journal.report_soon();
         }
         Event::Interrupted(error) => {
-            board.state().caught_up = false;
+            board.state().echo = None;
             worker.connection_failed(Part::Board, error);
         }
     };

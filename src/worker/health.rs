@@ -44,10 +44,10 @@ impl Health {
         self.until(|troubles| troubles.is_empty() == ready).await;
     }
 
-    /// Waits until a job could be answered, and would be known to be cancelled if it were.
-    pub async fn until_fit_for_jobs(&self) {
+    /// A worker is fit for jobs while it could answer one, and would know of its cancellation.
+    pub async fn until_fitness_is(&self, fit: bool) {
         let needed = [Part::Publishing, Part::Cancellations];
-        self.until(|troubles| !needed.iter().any(|part| troubles.contains_key(part))).await;
+        self.until(|troubles| needed.iter().all(|part| !troubles.contains_key(part)) == fit).await;
     }
 
     async fn until(&self, holds: impl FnMut(&Troubles) -> bool) {

@@ -28,7 +28,7 @@ pub struct Journal {
 }
 
 impl Journal {
-    pub fn report_soon(&self) {
+    fn report_soon(&self) {
         self.changed.notify_one();
     }
 

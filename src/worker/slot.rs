@@ -4,7 +4,7 @@
 use std::pin::pin;
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use futures_util::StreamExt;
 use lapin::Consumer;
 use lapin::message::Delivery;
@@ -15,7 +15,7 @@ use super::Worker;
 use super::attempt::{self, Settlement};
 use super::health::Part;
 use super::solver::Solver;
-use crate::broker::{Backoff, Link, table};
+use crate::broker::{Backoff, Link, interruption, table};
 
 /// Asked of brokers that let a consumer choose its timeout, on top of the longest solve.
 const DELIVERY_TIMEOUT_MARGIN: Duration = Duration::from_secs(600);
@@ -42,7 +42,7 @@ async fn session(
     backoff: &mut Backoff,
 ) -> Result<()> {
     let connecting = async {
-        worker.health.until_fit_for_jobs().await;
+        worker.health.until_fitness_is(true).await;
         worker.broker.connect(&format!("{} slot {slot}", worker.name)).await
     };
     let Some(link) = worker.draining.run_until_cancelled(connecting).await.transpose()? else {
@@ -54,6 +54,7 @@ async fn session(
     worker.health.recover(Part::Consuming { slot });
     backoff.reset();
     let outcome = Intake { worker, slot, link: &link, consumer }.serve(solver).await;
+    worker.health.fail(Part::Consuming { slot }, "not consuming".to_owned());
     link.close().await;
     outcome
 }
@@ -68,7 +69,8 @@ struct Intake<'a> {
 /// What a consumer can bring.
 enum Arrival {
     Request(Box<Delivery>),
-    Draining,
+    /// The worker is draining, or unfit for jobs, so requests are better left to others.
+    Pause,
     /// The queue was deleted, or from RabbitMQ 4.3 on, a delivery timed out.
     CancelledByBroker,
     Lost(lapin::Error),
@@ -94,7 +96,7 @@ impl Intake<'_> {
             };
             if let Arrival::Lost(error) = arrival {
                 // The broker has the request back, so the solve is dropped with `work`.
-                bail!("{error}");
+                return Err(interruption(error));
             }
             let finishing = async {
                 tokio::select! {
@@ -110,7 +112,8 @@ impl Intake<'_> {
     async fn next(&mut self) -> Arrival {
         tokio::select! {
             biased;
-            () = self.worker.draining.cancelled() => Arrival::Draining,
+            () = self.worker.draining.cancelled() => Arrival::Pause,
+            () = self.worker.health.until_fitness_is(false) => Arrival::Pause,
             next = self.consumer.next() => match next {
                 Some(Ok(delivery)) => Arrival::Request(Box::new(delivery)),
                 Some(Err(error)) => Arrival::Lost(error),
@@ -122,7 +125,7 @@ impl Intake<'_> {
     /// Stops consuming and keeps the channel, so that a running job can still be acknowledged.
     async fn wind_down(&mut self, arrival: Arrival) -> Result<()> {
         let surplus = match arrival {
-            Arrival::Lost(error) => bail!("{error}"),
+            Arrival::Lost(error) => return Err(interruption(error)),
             Arrival::CancelledByBroker => {
                 // New requests need a queue now, and not only once the running job is done.
                 self.worker.broker.declare(self.link).await?;
@@ -130,11 +133,11 @@ impl Intake<'_> {
             }
             // A broker can overrun the prefetch after a message has passed its delivery limit.
             Arrival::Request(delivery) => Some(*delivery),
-            Arrival::Draining => None,
+            Arrival::Pause => None,
         };
         let cancelling =
             self.link.channel.basic_cancel(self.consumer.tag(), BasicCancelOptions::default());
-        cancelling.await.map_err(|error| anyhow!("{error}"))?;
+        cancelling.await.map_err(interruption)?;
         let buffered = self.consumer.by_ref().filter_map(|delivery| async { delivery.ok() });
         let mut untouched = pin!(futures_util::stream::iter(surplus).chain(buffered));
         while let Some(delivery) = untouched.next().await {
@@ -151,8 +154,7 @@ async fn settle(delivery: &Delivery, settlement: Settlement) -> Result<()> {
         Settlement::Retry => delivery.reject(BasicRejectOptions { requeue: true }).await,
         Settlement::GiveUp => delivery.reject(BasicRejectOptions { requeue: false }).await,
     };
-    let sent = sent.map_err(|error| anyhow!("{error}"))?;
-    ensure!(sent, "the channel closed before a request was acknowledged");
+    ensure!(sent.map_err(interruption)?, "the channel closed before a request was acknowledged");
     Ok(())
 }
 

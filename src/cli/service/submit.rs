@@ -10,7 +10,7 @@ use tokio::signal::unix::{SignalKind, signal};
 
 use crate::broker::{Broker, BrokerArgs, Inbox, MAX_REQUEST_BYTES, Outgoing, Publisher};
 use crate::cli::input::RequestArgs;
-use crate::cli::output::OutputArgs;
+use crate::cli::output::{OutputArgs, tell};
 use crate::cli::progress::ProgressDisplay;
 use crate::wire::proto::{CancelJobRequest, SolveRequest, SolveResult};
 use crate::{job, wire, worker};
@@ -73,6 +73,7 @@ async fn round_trip(
     let mut interrupts = signal(SignalKind::interrupt())?;
     let cancelling = async {
         interrupts.recv().await;
+        tell("cancelling; press Ctrl-C again to stop waiting for the best plan so far");
         let cancellation = CancelJobRequest {
             request_id: request.request_id.clone(),
             correlation_id: correlation_id.to_owned(),

@@ -46,6 +46,11 @@ fn confine(memory_limit: Option<u64>) -> io::Result<()> {
         // SAFETY: ignoring a signal installs no handler.
         unsafe { libc::signal(signal, libc::SIG_IGN) };
     }
+    // Rust's own handler would let the process live through a fault that is sent, not caused.
+    for signal in [libc::SIGSEGV, libc::SIGBUS] {
+        // SAFETY: the default action is no handler either.
+        unsafe { libc::signal(signal, libc::SIG_DFL) };
+    }
     let Some(bytes) = memory_limit else { return Ok(()) };
     let limit = libc::rlimit { rlim_cur: bytes, rlim_max: bytes };
     // SAFETY: the pointer is to a live `rlimit`.
@@ -74,10 +79,8 @@ fn listen(mut socket: UnixStream, tasks: &mpsc::Sender<(Task, Arc<AtomicBool>)>)
 
 fn solve(task: &Task, cancelled: &AtomicBool, outlet: &Outlet) -> News {
     let format = task.format();
-    let result = match format.decode::<SolveRequest>(&task.body) {
-        Ok(mut request) => {
-            // An id far above the limit is refused all the same, and need not be echoed whole.
-            request.request_id.clone_from(&task.request_id);
+    let mut result = match format.decode::<SolveRequest>(&task.body) {
+        Ok(request) => {
             let allowance = Allowance {
                 threads: NonZeroUsize::new(task.threads as usize).unwrap_or(NonZeroUsize::MIN),
                 time_cap: task.time_cap.and_then(|cap| cap.try_into().ok()),
@@ -91,6 +94,8 @@ fn solve(task: &Task, cancelled: &AtomicBool, outlet: &Outlet) -> News {
         }
         Err(error) => return News::Unreadable(error.to_string()),
     };
+    // An id far above the limit is not echoed whole.
+    result.request_id.clone_from(&task.request_id);
     News::Answer(Box::new(Answer::new(&result, format)))
 }
 
