@@ -8,6 +8,7 @@ import argparse
 import hashlib
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass
@@ -131,6 +132,8 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    # Its successor cannot wait for a confirm, so we stay with pika 1.
+    warnings.filterwarnings("ignore", "BlockingConnection is deprecated")
     try:
         main()
     except (AMQPError, OSError) as error:

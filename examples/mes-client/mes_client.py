@@ -9,6 +9,7 @@ import sqlite3
 import sys
 import time
 import uuid
+import warnings
 from contextlib import closing
 from pathlib import Path
 from typing import TypeVar
@@ -151,6 +152,8 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    # Its successor cannot wait for a confirm, so we stay with pika 1.
+    warnings.filterwarnings("ignore", "BlockingConnection is deprecated")
     try:
         main()
     except AMQPError as error:
