@@ -87,20 +87,26 @@ pub fn check_cut(problem: &Problem, cut: &Cut) -> Vec<BrokenRule> {
 }
 
 fn check_sums(problem: &Problem, figures: &Figures) -> impl Iterator<Item = BrokenRule> {
-    let stock = problem.coils.iter().zip(&figures.halves_used).filter_map(|(coil, &halves)| {
-        (halves > 2 * u64::from(coil.quantity)).then(|| BrokenRule::OutOfStock {
+    let stock = problem
+        .coils
+        .iter()
+        .zip(&figures.halves_used)
+        .filter(|&(coil, &halves)| halves > 2 * u64::from(coil.quantity))
+        .map(|(coil, &halves)| BrokenRule::OutOfStock {
             coil: coil.id.clone(),
             used: halves as f64 / 2.0,
             quantity: coil.quantity,
-        })
-    });
-    let maxima = problem.orders.iter().zip(&figures.orders).filter_map(|(order, outcome)| {
-        (outcome.made_kg > order.max_weight_kg + KG_SLACK).then(|| BrokenRule::OverMaximum {
+        });
+    let maxima = problem
+        .orders
+        .iter()
+        .zip(&figures.orders)
+        .filter(|(order, outcome)| outcome.made_kg > order.max_weight_kg + KG_SLACK)
+        .map(|(order, outcome)| BrokenRule::OverMaximum {
             order: order.id.clone(),
             made_kg: outcome.made_kg,
             most_kg: order.max_weight_kg,
-        })
-    });
+        });
     stock.chain(maxima)
 }
 
