@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
 use super::master::Master;
 use super::meter::Meter;
-use super::pattern::Pattern;
+use super::pattern::{Pattern, scramble};
 use super::pricing::{FeedPricer, Oracle, Request};
 
 /// How far to take the relaxation.
@@ -12,11 +15,16 @@ use super::pricing::{FeedPricer, Oracle, Request};
 pub struct Goal {
     /// The columns to aim for in each round. Many save solves of the master.
     pub columns_per_round: usize,
+    /// The stock lines to price in a round. If there are more, no bound is proven.
+    pub lines_per_round: usize,
     /// The steps that pricing may search for one feed.
     pub patience: usize,
+    /// How often cuts may reopen a relaxation that has converged. With none, there are no cuts.
     pub cut_rounds: usize,
     /// Stop once the value is proven to be this close to the relaxation's optimum.
     pub precision: f64,
+    /// Stop once a round changes the value by less than this.
+    pub least_progress: f64,
     /// Stop once the value is this low.
     pub good_enough: f64,
     /// Stop once the bound is this high.
@@ -26,9 +34,11 @@ pub struct Goal {
 impl Goal {
     pub const OPTIMUM: Self = Self {
         columns_per_round: 60,
+        lines_per_round: usize::MAX,
         patience: 200_000,
         cut_rounds: 0,
         precision: 0.0,
+        least_progress: 0.0,
         good_enough: f64::NEG_INFINITY,
         cutoff: f64::INFINITY,
     };
@@ -40,15 +50,10 @@ pub struct Relaxation {
     pub value: f64,
     /// Proven: no solution over all patterns has a lower value. Negative infinity if none is.
     pub bound: f64,
+    /// The bound that the master's latest duals prove by themselves.
+    pub latest_bound: f64,
     /// Whether the goal was met. If not, the meter ran out, and a further call goes on from here.
     pub finished: bool,
-}
-
-/// What one round of pricing found.
-struct Round {
-    patterns: Vec<Arc<Pattern>>,
-    /// The most by which unknown patterns could lower the value. `None` if that is not proven.
-    gain: Option<f64>,
 }
 
 /// `None` if the master could not be solved even once.
@@ -58,49 +63,43 @@ pub fn generate_columns(
     goal: Goal,
     meter: &Meter,
 ) -> Option<Relaxation> {
-    let mut relaxation =
-        Relaxation { value: master.solve(meter)?, bound: f64::NEG_INFINITY, finished: true };
-    let (mut pricer, mut cut_rounds) = (FeedPricer::default(), goal.cut_rounds);
+    let unproven = f64::NEG_INFINITY;
+    let mut relaxation = Relaxation {
+        value: master.solve(meter)?,
+        bound: unproven,
+        latest_bound: unproven,
+        finished: true,
+    };
+    let mut pricing = Pricing { pricer: FeedPricer::default(), oracle, goal, meter };
+    let (mut cut_rounds, mut stalls) = (goal.cut_rounds, 0);
     while relaxation.value > goal.good_enough {
-        let round = price_feeds(master, &mut pricer, oracle, goal, meter);
-        let mut added = 0;
+        let (patterns, patterns_gain) = pricing.round(master);
         let (deliveries, deliveries_gain) = master.add_deliveries(meter);
-        if let Some(gain) = round.gain {
-            relaxation.bound = relaxation.bound.max(relaxation.value + gain + deliveries_gain);
-        }
-        if relaxation.bound >= goal.cutoff {
+        relaxation.latest_bound = relaxation.value + patterns_gain + deliveries_gain;
+        relaxation.bound = relaxation.bound.max(relaxation.latest_bound);
+        relaxation.finished = relaxation.bound >= goal.cutoff || !meter.is_exhausted();
+        if relaxation.bound >= goal.cutoff || !relaxation.finished {
             break;
         }
-        if meter.is_exhausted() {
-            relaxation.finished = false;
-            break;
-        }
-        let close = relaxation.value - relaxation.bound <= goal.precision;
-        let mut cuts = 0;
-        if cut_rounds > 0
-            && (close
-                || round.patterns.len() + deliveries == 0
-                || crate::solver::tune("EAGER", 1.0) > 0.0)
-        {
-            cuts = master.add_cuts(meter);
-            cut_rounds -= usize::from(close || round.patterns.len() + deliveries == 0);
-            if cuts > 0 {
-                relaxation.bound = relaxation.bound.min(relaxation.value);
+        let cuts = if cut_rounds > 0 { master.add_cuts(meter) } else { 0 };
+        let columns =
+            deliveries + patterns.into_iter().filter(|pattern| master.add(pattern.clone())).count();
+        if columns == 0 || relaxation.value - relaxation.bound <= goal.precision {
+            if cuts == 0 {
+                break;
             }
+            cut_rounds -= 1;
         }
-        for pattern in round.patterns {
-            added += usize::from(master.add(pattern));
-        }
-        if cuts == 0 && (close || added + deliveries == 0) {
-            break;
-        }
-        match master.solve(meter) {
-            Some(value) => relaxation.value = value,
-            None => return Some(Relaxation { finished: false, ..relaxation }),
-        }
+        relaxation.latest_bound = unproven;
+        let Some(value) = master.solve(meter) else {
+            return Some(Relaxation { finished: false, ..relaxation });
+        };
+        stalls =
+            if (relaxation.value - value).abs() < goal.least_progress { stalls + 1 } else { 0 };
+        relaxation.value = value;
         if crate::solver::tune("TRACE", 0.0) > 1.0 {
             eprintln!(
-                "  cg {:.1} {:.1} rows {} cols {} +{added} +{deliveries} +{cuts} at {}ms",
+                "  cg {:.1} {:.1} rows {} cols {} +{columns} +{deliveries} +{cuts} at {}ms",
                 relaxation.value,
                 relaxation.bound,
                 master.rows(),
@@ -108,53 +107,102 @@ pub fn generate_columns(
                 meter.spent() / 1_000_000
             );
         }
+        if stalls >= crate::solver::tune("STALLS", 2.0) as usize {
+            break;
+        }
     }
     Some(relaxation)
 }
 
-fn price_feeds(
-    master: &Master,
-    pricer: &mut FeedPricer,
-    oracle: &mut dyn Oracle,
+struct Pricing<'a> {
+    pricer: FeedPricer,
+    oracle: &'a mut dyn Oracle,
     goal: Goal,
-    meter: &Meter,
-) -> Round {
-    let instance = master.instance;
-    let mut round = Round { patterns: Vec::new(), gain: Some(0.0) };
-    let fills = goal.columns_per_round.div_ceil(master.feeds().len().max(1));
-    for line in
-        master.feeds().chunk_by(|a, b| instance.feeds[a.0].stock == instance.feeds[b.0].stock)
-    {
-        if meter.monitor().should_stop() {
-            round.gain = None;
-            break;
+    meter: &'a Meter<'a>,
+}
+
+/// The feeds of one stock line, each with its runs left.
+type Line<'a> = &'a [(usize, u64)];
+
+impl Pricing<'_> {
+    /// New patterns, and the most by which any could lower the value: infinitely if not proven.
+    fn round(&mut self, master: &Master) -> (Vec<Arc<Pattern>>, f64) {
+        let feeds = &master.instance.feeds;
+        let mut lines =
+            master.feeds().chunk_by(|a, b| feeds[a.0].stock == feeds[b.0].stock).collect_vec();
+        let mut gain = 0.0;
+        if lines.len() > self.goal.lines_per_round {
+            self.keep_promising(&mut lines, master);
+            gain = f64::NEG_INFINITY;
         }
-        // At best, all that is left of the stock line is cut to its best pattern.
-        let mut line_gain = Some(0.0_f64);
+        let fills = self
+            .goal
+            .columns_per_round
+            .div_ceil(lines.iter().map(|line| line.len()).sum::<usize>().max(1));
+        let mut patterns = Vec::new();
+        for line in lines {
+            if self.meter.monitor().should_stop() {
+                return (patterns, f64::NEG_INFINITY);
+            }
+            gain += self.price_line(master, line, fills, &mut patterns);
+        }
+        let most = self.goal.columns_per_round.max(master.rows() / 2);
+        if patterns.len() > most {
+            patterns.sort_by_cached_key(|pattern| {
+                (master.reduced_cost(pattern) / master.tolerance()) as i64
+            });
+            patterns.truncate(most);
+        }
+        (patterns, gain)
+    }
+
+    /// A different sample each round, which favours the lines that the solution cuts.
+    fn keep_promising(&self, lines: &mut Vec<Line>, master: &Master) {
+        let stock = |feed: usize| master.instance.feeds[feed].stock;
+        let cut: FxHashSet<usize> =
+            master.runs().iter().map(|(pattern, _)| stock(pattern.feed)).collect();
+        lines.sort_by_cached_key(|line| {
+            let lot = scramble(self.meter.spent() ^ line[0].0 as u64);
+            if cut.contains(&stock(line[0].0)) {
+                lot / crate::solver::tune("FAVOUR", 3.0) as u64
+            } else {
+                lot
+            }
+        });
+        lines.truncate(self.goal.lines_per_round);
+    }
+
+    /// At best, all that is left of the line is cut to its best pattern. Returns that gain.
+    fn price_line(
+        &mut self,
+        master: &Master,
+        line: Line,
+        fills: usize,
+        patterns: &mut Vec<Arc<Pattern>>,
+    ) -> f64 {
+        let instance = master.instance;
         let halves =
             line.iter().map(|&(feed, runs)| runs * instance.feeds[feed].halves).max().unwrap_or(0);
+        let mut gain = 0.0_f64;
         for &(feed, _) in line {
             let break_even = master.break_even(feed);
-            let request =
-                Request { above: break_even + master.tolerance(), fills, patience: goal.patience };
-            let priced = pricer.price((instance, feed), master, oracle, request, meter);
+            let request = Request {
+                above: break_even + master.tolerance(),
+                fills,
+                patience: self.goal.patience,
+            };
+            let priced =
+                self.pricer.price((instance, feed), master, self.oracle, request, self.meter);
             let runs = halves as f64 / instance.feeds[feed].halves as f64;
-            line_gain = line_gain
-                .zip(priced.bound)
-                .map(|(gain, bound)| gain.min(runs * (break_even - bound)));
-            meter.spend(1_000 * priced.fills.len());
-            let patterns =
-                priced.fills.into_iter().map(|fill| Pattern::new(instance, feed, fill.slitting));
-            round.patterns.extend(patterns.map(Arc::new));
+            gain = gain.min(runs * (break_even - priced.bound.unwrap_or(f64::INFINITY)));
+            self.meter.spend(1_500 * priced.fills.len());
+            patterns.extend(
+                priced
+                    .fills
+                    .into_iter()
+                    .map(|fill| Pattern::new(instance, feed, fill.slitting).into()),
+            );
         }
-        round.gain = round.gain.zip(line_gain).map(|(sum, gain)| sum + gain);
+        gain
     }
-    let most = goal.columns_per_round.max(master.rows() / 2);
-    if round.patterns.len() > most {
-        round.patterns.sort_by_cached_key(|pattern| {
-            (master.reduced_cost(pattern) / master.tolerance()) as i64
-        });
-        round.patterns.truncate(most);
-    }
-    round
 }

@@ -88,6 +88,10 @@ impl Draft {
         self.halves_left[stock]
     }
 
+    pub fn halves_cut(&self, instance: &Instance) -> u64 {
+        instance.stock.iter().zip(&self.halves_left).map(|(stock, left)| stock.halves - left).sum()
+    }
+
     /// The runs of a feed that the stock still has.
     pub fn runs_left(&self, instance: &Instance, feed: usize) -> u64 {
         let feed = &instance.feeds[feed];
@@ -151,6 +155,21 @@ impl Draft {
             self.made_kg[order] -= kg * f64::from(runs);
         }
         Batch { pattern, runs }
+    }
+
+    /// This plan with some batches in place of others, if it has those and the result is valid.
+    pub fn replacing(&self, instance: &Instance, old: &[Batch], new: &[Batch]) -> Option<Self> {
+        let mut plan = self.clone();
+        for old in old {
+            let has_it =
+                |batch: &Batch| batch.pattern.key == old.pattern.key && batch.runs >= old.runs;
+            plan.take(instance, plan.batches.iter().position(has_it)?, old.runs);
+        }
+        for new in new {
+            (plan.room_for(instance, &new.pattern) >= new.runs)
+                .then(|| plan.add(instance, new.clone()))?;
+        }
+        Some(plan)
     }
 
     /// The same plan with each pattern in one batch, and with its sums made afresh.

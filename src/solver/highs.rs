@@ -94,6 +94,15 @@ impl Program {
         model.set_option("threads", 1);
         model.set_option("presolve", "off");
         model.set_option("simplex_scale_strategy", 0);
+        // Solves are short and warm, so perturbing and cleaning up again costs more than it saves.
+        model.set_option(
+            "dual_simplex_cost_perturbation_multiplier",
+            crate::solver::tune("DPERT", 0.0),
+        );
+        model.set_option(
+            "primal_simplex_bound_perturbation_multiplier",
+            crate::solver::tune("PPERT", 0.0),
+        );
         Self { model, entries: 0 }
     }
 
@@ -195,6 +204,9 @@ impl Program {
         self.model.set_option("mip_feasibility_tolerance", 1e-8);
         self.model.set_option("objective_bound", cutoff);
         let kinds = vec![sys::VAR_TYPE_INTEGER; integers];
+        if self.columns() == 0 {
+            return IntegerOutcome { best: Some(Solution::default()), bound: 0.0 };
+        }
         // SAFETY: there is one kind for each column in the range, which HiGHS checks.
         unsafe {
             sys::Highs_changeColsIntegralityByRange(
@@ -208,6 +220,7 @@ impl Program {
         let found = self.count(c"primal_solution_status") == sys::SOLUTION_STATUS_FEASIBLE as usize;
         let bound = match status {
             sys::MODEL_STATUS_INFEASIBLE | sys::MODEL_STATUS_OBJECTIVE_BOUND => f64::INFINITY,
+            sys::MODEL_STATUS_OPTIMAL if integers == 0 => self.solution().objective,
             sys::MODEL_STATUS_OPTIMAL | sys::MODEL_STATUS_REACHED_INTERRUPT => {
                 self.figure(c"mip_dual_bound")
             }

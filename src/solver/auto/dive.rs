@@ -1,4 +1,5 @@
-//! Diving: fix runs that the relaxation likes, generate columns for what is left, and repeat.
+//! Diving: fix runs that the relaxation likes, generate columns for what is left, and repeat
+//! (Sadykov et al., 2019). Patterns are restricted to the remaining demand throughout.
 
 use std::sync::Arc;
 
@@ -8,172 +9,198 @@ use rand::RngExt;
 use super::Random;
 use super::construct::construct;
 use super::lattice::Lattice;
+use super::window::Window;
 use crate::solver::column_generation::{Goal, generate_columns};
 use crate::solver::draft::{Batch, Draft};
 use crate::solver::instance::Instance;
-use crate::solver::master::{Formulation, Master, Memory, Patterns};
+use crate::solver::master::{Formulation, Master, Memory};
 use crate::solver::meter::Meter;
 use crate::solver::pattern::Pattern;
 use crate::solver::pricing::ExactOracle;
 use crate::solver::tune;
 
-pub struct Diver<'a> {
-    pub instance: &'a Instance,
-    pub feeds: &'a [usize],
-    pub lattice: Lattice,
-    pub random: &'a mut Random,
-    pub oracle: ExactOracle,
-    pub meter: &'a Meter<'a>,
+/// How one dive goes about it.
+#[derive(Clone, Copy)]
+pub struct Tactics {
+    pub formulation: Formulation,
+    pub window_rows: usize,
     /// Give up once the relaxation costs this much.
     pub cutoff: f64,
     /// Steps that may be taken back because they cost too much.
     pub retries: usize,
+    /// Whether to complete the draft now and then on the way, in case time runs out.
+    pub early_plans: bool,
+}
+
+pub struct Diver<'a> {
+    pub instance: &'a Instance,
+    pub feeds: &'a [usize],
+    pub lattice: Lattice,
+    pub tactics: Tactics,
+    pub random: &'a mut Random,
+    pub meter: &'a Meter<'a>,
+    pub oracle: ExactOracle,
 }
 
 /// A draft, and the relaxation of what is left.
 struct Node {
     draft: Draft,
     value: f64,
+    /// The patterns of the solution, those closest to a whole run first.
     runs: Vec<(Arc<Pattern>, f64)>,
     memory: Memory,
 }
 
+impl Node {
+    fn runs_left(&self) -> f64 {
+        self.runs.iter().map(|(_, runs)| runs).sum()
+    }
+}
+
 impl Diver<'_> {
-    /// Completes the draft. `None` if that cannot be done below the cutoff, or in time.
-    pub fn dive(&mut self, draft: Draft, memory: &Memory) -> Option<Draft> {
+    /// Hands every plan that it makes from the draft to `found`. There may be none.
+    pub fn dive(
+        &mut self,
+        draft: Draft,
+        memory: &Memory,
+        found: &mut dyn FnMut(&Draft),
+    ) -> Option<()> {
         let instance = self.instance;
-        let mut node = self.relax(draft, memory, f64::NEG_INFINITY)?;
-        let mut best = (node.draft.score(instance), node.draft.clone());
-        while !node.runs.is_empty() {
-            if node.value >= self.cutoff {
-                break;
-            }
+        let mut window = Window::new(instance, &draft, self.tactics.window_rows);
+        let mut node = self.relax(draft, &window, memory, None)?;
+        let mut next_early_plan = 0;
+        loop {
+            let left = node.runs_left();
             if tune("TRACE", 0.0) > 0.0 {
                 eprintln!(
-                    "dive {:.1} left {:.2} support {} retries {} at {}ms",
+                    "dive {:.1} left {left:.2} support {} at {}ms",
                     node.value,
-                    node.runs.iter().map(|r| r.1).sum::<f64>(),
                     node.runs.len(),
-                    self.retries,
                     self.meter.spent() / 1_000_000
                 );
             }
-            if node.runs.iter().map(|r| r.1).sum::<f64>() < 1.5 {
-                let mut draft = node.draft.clone();
-                construct(instance, &mut draft, self.feeds, self.meter);
-                let score = draft.score(instance);
-                if score.beats(best.0) {
-                    best = (score, draft);
-                }
-            }
-            let Some(next) = self.descend(&node) else { break };
-            node = next;
-            let score = node.draft.score(instance);
-            if score.beats(best.0) {
-                best = (score, node.draft.clone());
-            }
-        }
-        Some(best.1)
-    }
-
-    fn descend(&mut self, node: &Node) -> Option<Node> {
-        let ranked = self.rank(node);
-        let scale = self.instance.terms.cost_scale;
-        let mut best: Option<Node> = None;
-        let ceiling = self.lattice.ceiling(node.value);
-        for attempt in 0..(tune("TRIES", 3.0) as usize).min(ranked.len() + 1) {
-            let (draft, runs) = if attempt == 0 {
-                self.bold_step(node, &ranked)
-            } else {
-                self.careful_step(node, &ranked[attempt.min(ranked.len() - 1)])
-            };
-            if runs == 0 {
+            if window.advance(instance, &node.draft, node.runs.is_empty()) {
+                node = self.relax(node.draft, &window, &node.memory, None)?;
                 continue;
             }
-            let allowance = tune("ALLOW", 0.005) * scale * (runs.min(20) as f64);
-            let acceptable =
-                if self.lattice.step > scale / 4.0 { ceiling } else { node.value + allowance };
-            let Some(child) = self.relax(
-                draft,
-                &node.memory,
-                node.value + tune("ENOUGH", 0.0) * (acceptable - node.value) + 1e-7 * scale,
-            ) else {
-                break;
-            };
-            let done = child.value <= acceptable.min(self.cutoff) || self.retries == 0;
-            if best.as_ref().is_none_or(|best| child.value < best.value) {
-                best = Some(child);
+            if node.value >= self.tactics.cutoff && !window.has_waiting() {
+                return None;
             }
+            if left < 1.5 && !window.has_waiting() {
+                found(&node.draft);
+                found(&self.completed(node.draft.clone()));
+            } else if self.tactics.early_plans && self.meter.spent() >= next_early_plan {
+                let before = self.meter.spent();
+                found(&self.completed(self.step(&node, 0, f64::INFINITY)));
+                next_early_plan =
+                    self.meter.spent() + 10 * (self.meter.spent() - before) + before / 8;
+            }
+            if node.runs.is_empty() {
+                return Some(());
+            }
+            node = self.descend(&node, &window)?;
+        }
+    }
+
+    fn completed(&self, mut draft: Draft) -> Draft {
+        construct(self.instance, &mut draft, self.feeds, self.meter);
+        draft
+    }
+
+    /// Takes a bold step. If that costs too much, tries careful ones, and keeps the best.
+    fn descend(&mut self, node: &Node, window: &Window) -> Option<Node> {
+        let scale = self.instance.terms.cost_scale;
+        let acceptable = if self.lattice.step > scale / 4.0 {
+            self.lattice.ceiling(node.value)
+        } else {
+            node.value + tune("ALLOW", 0.02) * scale
+        };
+        let mut best: Option<Node> = None;
+        for attempt in 0..(tune("TRIES", 3.0) as usize).min(node.runs.len()) {
+            let share = if attempt == 0 { tune("QUOTA", 0.1) } else { 0.0 };
+            let draft = self.step(node, attempt, share);
+            if draft.batches().len() == node.draft.batches().len() {
+                continue;
+            }
+            let enough =
+                node.value + tune("ENOUGH", 0.0) * (acceptable - node.value) + 1e-7 * scale;
+            let child = self.relax(draft, window, &node.memory, Some(enough))?;
+            let done =
+                child.value <= acceptable.min(self.tactics.cutoff) || self.tactics.retries == 0;
+            best = best.filter(|best| best.value <= child.value).or(Some(child));
             if done {
                 break;
             }
-            self.retries -= 1;
+            self.tactics.retries -= 1;
         }
         best
     }
 
-    /// The patterns of the solution, those closest to a whole run first.
-    fn rank(&mut self, node: &Node) -> Vec<(Arc<Pattern>, f64)> {
-        let noise = tune("NOISE", 0.1);
-        let keyed = node
-            .runs
-            .iter()
-            .map(|entry| (entry.1.min(1.0) + noise * self.random.random::<f64>(), entry));
-        keyed.sorted_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, entry)| entry.clone()).collect()
-    }
-
-    fn bold_step(&mut self, node: &Node, ranked: &[(Arc<Pattern>, f64)]) -> (Draft, u64) {
-        let instance = self.instance;
-        let mut draft = node.draft.clone();
-        let left: f64 = ranked.iter().map(|(_, runs)| runs).sum();
-        let spare = if left > 4.0 * ranked.len() as f64 { 1.0 } else { 0.0 };
-        let mut fixed = 0;
-        let quota = (left * tune("QUOTA", 0.1)).ceil() as u64;
-        let whole_quota =
-            if spare > 0.0 { u64::MAX } else { (left * tune("WQUOTA", 0.3)).ceil() as u64 };
-        for (pattern, runs) in ranked {
-            let whole = (runs + 1e-6 - spare) as u32;
-            let wanted = if whole > 0 && fixed < whole_quota {
+    /// Fixes the pattern at `first`, and those after it that are nearly whole, up to a share of the runs.
+    fn step(&self, node: &Node, first: usize, share: f64) -> Draft {
+        let (instance, left) = (self.instance, node.runs_left());
+        // Long runs lose nothing by being fixed at once, as long as one of each stays free.
+        let is_bulk = left > 4.0 * node.runs.len() as f64;
+        let (mut draft, mut fixed) = (node.draft.clone(), 0.0);
+        for (pattern, runs) in &node.runs[first..] {
+            let whole = (runs + 1e-6).floor() - f64::from(is_bulk && share.is_finite());
+            let wanted = if whole >= 1.0 && is_bulk {
+                whole
+            } else if whole >= 1.0 && fixed < tune("WQUOTA", 2.5) * share * left {
                 whole
             } else {
-                u32::from(fixed == 0 || (fixed < quota && *runs > tune("LEAST", 0.6)))
+                f64::from(fixed == 0.0 || (fixed < share * left && *runs > tune("LEAST", 0.6)))
             };
-            let runs = wanted.min(draft.use_for(instance, pattern));
+            let runs = (wanted as u32).min(draft.use_for(instance, pattern));
             draft.add(instance, Batch { pattern: pattern.clone(), runs });
-            fixed += u64::from(runs);
+            fixed += f64::from(runs);
         }
-        (draft, fixed)
+        draft
     }
 
-    fn careful_step(&mut self, node: &Node, (pattern, _): &(Arc<Pattern>, f64)) -> (Draft, u64) {
-        let mut draft = node.draft.clone();
-        let runs = draft.use_for(self.instance, pattern).min(1);
-        draft.add(self.instance, Batch { pattern: pattern.clone(), runs });
-        (draft, runs.into())
-    }
-
-    fn relax(&mut self, draft: Draft, memory: &Memory, good_enough: f64) -> Option<Node> {
-        let instance = self.instance;
-        let formulation = Formulation {
-            whole_strips: true,
-            patterns: Patterns::Restricted,
-            firm_price: instance.overriding_firm_price(),
-            guess_setups: true,
-            halves: None,
-        };
-        let mut master =
-            Master::new(instance, &draft, self.feeds, formulation, memory, self.meter)?;
+    fn relax(
+        &mut self,
+        draft: Draft,
+        window: &Window,
+        memory: &Memory,
+        good_enough: Option<f64>,
+    ) -> Option<Node> {
+        let (instance, meter) = (self.instance, self.meter);
+        let cut = draft.halves_cut(instance) as f64;
+        let halves = self.tactics.formulation.halves.map(|(least, most)| (least - cut, most - cut));
+        let formulation = Formulation { halves, ..self.tactics.formulation };
+        let scope = (self.feeds, &(|order| window.is_open(order)) as &dyn Fn(usize) -> bool);
+        let mut master = Master::for_orders(instance, &draft, scope, formulation, memory, meter)?;
+        let scale = instance.terms.cost_scale;
         let goal = Goal {
             columns_per_round: tune("COLS", 60.0) as usize,
+            lines_per_round: tune("LINES", 30.0) as usize,
             patience: tune("PATIENCE", 5000.0) as usize,
             cut_rounds: tune("CUTS", 2.0) as usize,
-            precision: tune("PREC", 0.003) * instance.terms.cost_scale,
-            good_enough,
-            cutoff: self.cutoff,
+            precision: tune("PREC", 0.003) * scale,
+            least_progress: tune("PROG", 0.001)
+                * scale
+                * f64::from(self.lattice.step < scale / 4.0),
+            good_enough: good_enough
+                .filter(|_| instance.stock.len() == 1 || tune("GE", 1.0) > 0.0)
+                .unwrap_or(f64::NEG_INFINITY),
+            cutoff: if window.has_waiting() { f64::INFINITY } else { self.tactics.cutoff },
         };
-        let relaxation = generate_columns(&mut master, &mut self.oracle, goal, self.meter)
+        let relaxation = generate_columns(&mut master, &mut self.oracle, goal, meter)
             .filter(|relaxation| relaxation.finished)?;
-        let runs = master.runs().into_iter().filter(|(pattern, _)| !pattern.is_empty()).collect();
+        let runs = master.runs().into_iter().filter(|(pattern, _)| !pattern.is_empty());
+        let noise = tune("NOISE", 0.1);
+        let wide = tune("WIDE", 0.5);
+        let keyed = runs.map(|entry| {
+            let strips: u32 = entry.0.totals.iter().map(|s| s.count).sum();
+            (
+                entry.1.min(1.0)
+                    + wide * 6.0 / f64::from(strips + 2)
+                    + noise * self.random.random::<f64>(),
+                entry,
+            )
+        });
+        let runs = keyed.sorted_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, entry)| entry).collect();
         Some(Node { draft, value: relaxation.value, runs, memory: master.memory() })
     }
 }

@@ -56,6 +56,11 @@ impl Lattice {
         cost.max(self.origin + steps * self.step)
     }
 
+    /// The greatest value that a plan cheaper than one of this cost can have.
+    pub fn below(&self, cost: f64) -> f64 {
+        cost - (self.step - 2.0 * self.blur).max(1e-8 * cost.abs() + 1e-4)
+    }
+
     /// The greatest value that is lifted no higher than this one is.
     pub fn ceiling(&self, cost: f64) -> f64 {
         self.lift(cost) + self.blur

@@ -29,7 +29,9 @@ impl Instance {
         };
         let mut materials = Materials::new(problem, &demands);
         let mut instance = Self { terms, ..Self::default() };
-        for (index, coil) in problem.coils.iter().enumerate() {
+        // Materials that are alike get neighbouring numbers, and a dive works through them in turn.
+        let coils = problem.coils.iter().enumerate();
+        for (index, coil) in coils.sorted_by_key(|(_, coil)| (&coil.grade, coil.thickness)) {
             let halves = 2 * u64::from(coil.quantity) - taken.halves_used[index];
             if halves > 0 && coil.usable_width() > Length::ZERO {
                 let material = materials.index_for(coil, meter)?;

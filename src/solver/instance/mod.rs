@@ -84,6 +84,10 @@ impl Material {
         self.direct.iter().map(|&order| (order, None)).chain(grouped)
     }
 
+    pub fn makes(&self, order: usize) -> bool {
+        self.direct.binary_search(&order).is_ok() || self.group_of(order).is_some()
+    }
+
     pub fn group_of(&self, order: usize) -> Option<usize> {
         self.groups.iter().position(|group| group.orders.binary_search(&order).is_ok())
     }

@@ -62,9 +62,10 @@ impl Master<'_> {
         let (columns, rows) = self.model.program.basis();
         let costs = &self.solution.reduced_costs;
         let spare = (0..costs.len()).filter(|&column| columns[column] == Standing::AT_LOWER);
-        let nearest = spare.k_smallest_by(SPARE_COLUMNS_PER_ROW * self.rows(), |&a, &b| {
-            costs[a].total_cmp(&costs[b])
-        });
+        let nearest = spare.k_smallest_by(
+            (crate::solver::tune("SPARE", 1.0) * self.rows() as f64) as usize,
+            |&a, &b| costs[a].total_cmp(&costs[b]),
+        );
         let mut kept = columns.iter().map(|&standing| standing != Standing::AT_LOWER).collect_vec();
         kept.resize(self.columns(), true);
         nearest.for_each(|column| kept[column] = true);

@@ -101,7 +101,11 @@ impl Model {
     fn flush(&mut self) -> Option<()> {
         if self.new_rows.len() > 0 {
             self.program.add_rows(&std::mem::take(&mut self.new_rows));
-            self.next_simplex = Simplex::Dual;
+            self.next_simplex = if crate::solver::tune("PRIMAL", 1.0) > 0.0 {
+                Simplex::Primal
+            } else {
+                Simplex::Dual
+            };
         }
         let columns = std::mem::take(&mut self.new_columns);
         let added = columns.len() == 0 || self.program.add_columns(&columns);
@@ -115,6 +119,18 @@ impl<'a> Master<'a> {
         instance: &'a Instance,
         draft: &Draft,
         feeds: &[usize],
+        formulation: Formulation,
+        memory: &Memory,
+        meter: &Meter,
+    ) -> Option<Self> {
+        Self::for_orders(instance, draft, (feeds, &|_| true), formulation, memory, meter)
+    }
+
+    /// The same, with only the open orders. The others add nothing to its value.
+    pub fn for_orders(
+        instance: &'a Instance,
+        draft: &Draft,
+        (feeds, is_open): (&[usize], &dyn Fn(usize) -> bool),
         formulation: Formulation,
         memory: &Memory,
         meter: &Meter,
@@ -141,32 +157,40 @@ impl<'a> Master<'a> {
             constant: draft.cost_of_runs(instance),
             solution: Solution::default(),
         };
-        master.add_tallies(draft, memory, meter)?;
+        master.add_tallies(draft, is_open, memory, meter)?;
         master.add_stock_rows(draft);
         master.recall(memory, meter)?;
         Some(master)
     }
 
-    fn add_tallies(&mut self, draft: &Draft, memory: &Memory, meter: &Meter) -> Option<()> {
+    fn add_tallies(
+        &mut self,
+        draft: &Draft,
+        is_open: &dyn Fn(usize) -> bool,
+        memory: &Memory,
+        meter: &Meter,
+    ) -> Option<()> {
         let (instance, formulation) = (self.instance, self.formulation);
-        let demands =
-            (0..instance.demands.len()).map(|order| draft.demand(instance, order)).collect_vec();
-        let mut weights = vec![StripWeights::default(); demands.len()];
+        let open = |order| {
+            is_open(order).then(|| (draft.demand(instance, order), StripWeights::default()))
+        };
+        let mut orders = (0..instance.demands.len()).map(open).collect_vec();
         self.feeds.retain(|&(feed, _)| {
             let mut makes_any = false;
-            for (order, group) in instance.material(feed).orders().take_while(|_| meter.left() > 0)
-            {
-                meter.spend(15);
-                if most_strips(instance, formulation, &demands[order], feed, order) > 0
+            for (order, group) in instance.material(feed).orders() {
+                let Some((demand, weights)) = &mut orders[order] else { continue };
+                meter.spend(25);
+                if most_strips(instance, formulation, demand, feed, order) > 0
                     && instance.most_strips(feed, order, group) > 0
                 {
-                    weights[order].add(instance.strip_kg(feed, order));
+                    weights.add(instance.strip_kg(feed, order));
                     makes_any = true;
                 }
             }
-            makes_any && !meter.monitor().should_stop()
+            makes_any && !meter.is_exhausted()
         });
-        for (order, (demand, weights)) in demands.into_iter().zip(weights).enumerate() {
+        for (order, open) in orders.into_iter().enumerate() {
+            let Some((demand, weights)) = open else { continue };
             let made_kg = draft.made_kg(order);
             if weights.is_empty() {
                 self.constant += instance.demands[order].cost(made_kg, formulation.firm_price);

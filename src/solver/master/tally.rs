@@ -125,7 +125,8 @@ impl Tally {
         let mut rows = ByWeight {
             row: 0,
             unit_kg: weights.heaviest,
-            takes_cuts: units.len() > 1,
+            takes_cuts: units.len() > 1
+                && demand.min_kg < crate::solver::tune("FEW", 6.0) * weights.heaviest,
             shortage_columns: Vec::new(),
             surplus_columns: Vec::new(),
             cuts: Vec::new(),

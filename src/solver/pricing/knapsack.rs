@@ -61,8 +61,15 @@ pub struct Request {
     pub above: f64,
     /// How many fills are wanted: the best, and others that differ from it.
     pub fills: usize,
-    /// The steps that a search may take before it settles for what it has.
+    /// The steps that a search may take before it settles for what it has. Once it has a fill, it
+    /// goes on only briefly, unless this is `usize::MAX`.
     pub patience: usize,
+}
+
+impl Request {
+    pub fn prove_best(self) -> bool {
+        self.patience == usize::MAX
+    }
 }
 
 /// An oracle's answer. The bound stands apart from the fills, so that a heuristic can withhold it.

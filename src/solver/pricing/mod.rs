@@ -19,7 +19,7 @@ pub use tables::gcd;
 
 use super::meter::Meter;
 use search::Search;
-use tables::{Knives, Tables};
+use tables::{Detail, Tables};
 
 /// The exact oracle. It keeps its tables between calls only to reuse their memory.
 #[derive(Default)]
@@ -31,11 +31,11 @@ impl ExactOracle {
     fn attempt(
         &mut self,
         knapsack: &Knapsack,
-        knives: Knives,
+        detail: Detail,
         request: Request,
         meter: &Meter,
     ) -> Priced {
-        self.tables.fill(knapsack, knives, meter);
+        self.tables.fill(knapsack, detail, meter);
         Search::new(knapsack, &self.tables, request.above).best(request, meter)
     }
 
@@ -48,7 +48,7 @@ impl ExactOracle {
         most: usize,
         meter: &Meter,
     ) -> Option<Vec<Fill>> {
-        self.tables.fill(knapsack, Knives::Counted, meter);
+        self.tables.fill(knapsack, Detail::Full, meter);
         Search::new(knapsack, &self.tables, above).all(most, meter)
     }
 }
@@ -59,17 +59,18 @@ impl Oracle for ExactOracle {
         if optimistic <= request.above {
             return Priced { fills: Vec::new(), bound: Some(optimistic) };
         }
-        // Counting knives multiplies the tables, and most limits turn out not to bind.
-        if !tables::knives_may_bind(knapsack) {
-            return self.attempt(knapsack, Knives::Ignored, request, meter);
+        // A rough grid that ignores knives is many times cheaper, and usually guides the search well.
+        if !tables::is_exact_when_rough(knapsack) {
+            let brief = Request {
+                patience: request.patience.min(crate::solver::tune("BRIEF", 3000.0) as usize),
+                ..request
+            };
+            let priced = self.attempt(knapsack, Detail::Rough, brief, meter);
+            let enough = !priced.fills.is_empty() && !request.prove_best();
+            if enough || priced.is_settled(request) {
+                return priced;
+            }
         }
-        let brief = Request { patience: request.patience.min(BRIEF_PATIENCE), ..request };
-        let priced = self.attempt(knapsack, Knives::Ignored, brief, meter);
-        if priced.is_settled(request) {
-            return priced;
-        }
-        self.attempt(knapsack, Knives::Counted, request, meter)
+        self.attempt(knapsack, Detail::Full, request, meter)
     }
 }
-
-const BRIEF_PATIENCE: usize = 1_000;

@@ -29,6 +29,8 @@ pub struct Search<'a> {
     /// Only fills worth more than this are sought.
     floor: f64,
     steps_left: usize,
+    /// What `steps_left` is cut to when a fill is found.
+    steps_once_found: usize,
     steps_taken: usize,
     /// Whether every fill above the floor is kept, or only a better one than the last.
     listing: bool,
@@ -93,6 +95,7 @@ impl<'a> Search<'a> {
             path: Vec::new(),
             floor,
             steps_left: 0,
+            steps_once_found: usize::MAX,
             listing: false,
             found: Vec::new(),
         }
@@ -103,6 +106,11 @@ impl<'a> Search<'a> {
         let openings = self.openings(request.above);
         let mut bound = request.above;
         self.steps_left = request.patience;
+        self.steps_once_found = if request.prove_best() {
+            usize::MAX
+        } else {
+            crate::solver::tune("ONCE", 1000.0) as usize
+        };
         self.finish(self.whole_coil());
         for &(promise, opening) in &openings {
             if promise > self.floor && !self.explore(promise, opening) {
@@ -138,14 +146,16 @@ impl<'a> Search<'a> {
     ) {
         let mut shared = vec![0; self.most.len()];
         for &(promise, opening) in openings.iter().skip(fills.len()).take(20 * request.fills) {
-            (self.floor, self.steps_left) = (request.above, STEPS_PER_EXTRA_FILL);
+            (self.floor, self.steps_left) =
+                (request.above, crate::solver::tune("EXTRA", 200.0) as usize);
             self.found.clear();
             self.explore(promise, opening);
             let Some(fill) = self.found.pop() else { continue };
             for step in &fill.1 {
                 if let Step::Strips { item, .. } = *step {
-                    shared[item] = MAX_SHARED_FILLS.min(shared[item] + 1);
-                    self.most[item] *= u32::from(shared[item] < MAX_SHARED_FILLS);
+                    shared[item] = (shared[item] + 1).min(100);
+                    self.most[item] *=
+                        u32::from(shared[item] < crate::solver::tune("SHARED", 6.0) as u8);
                 }
             }
             fills.push(fill);
@@ -372,6 +382,7 @@ impl<'a> Search<'a> {
             self.steps_left = self.steps_left.saturating_sub(STEPS_PER_LISTED_FILL / 4);
         } else {
             self.floor = value + tolerance(value);
+            self.steps_left = self.steps_left.min(self.steps_once_found);
         }
     }
 

@@ -20,11 +20,12 @@ const MAX_ENTRIES: i64 = 1 << 23;
 /// Greater limits on knives, or on the strips of an item, are left to the search.
 const MAX_COUNTED: u32 = 32;
 
-/// Whether tables have a row for each number of pieces.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Knives {
-    Ignored,
-    Counted,
+pub enum Detail {
+    /// Few cells, and knives are not counted.
+    Rough,
+    /// As exact as memory allows, with a row for each number of pieces.
+    Full,
 }
 
 #[derive(Default)]
@@ -60,15 +61,15 @@ struct Table {
 }
 
 impl Tables {
-    pub fn fill(&mut self, knapsack: &Knapsack, knives: Knives, meter: &Meter) {
-        let rows = |limit| if knives == Knives::Counted { limit } else { None };
+    pub fn fill(&mut self, knapsack: &Knapsack, detail: Detail, meter: &Meter) {
+        let rows = |limit| if detail == Detail::Full { limit } else { None };
         let rows = |limit: Option<u32>| rows(limit).map_or(1, |limit| limit as usize + 1);
         let coil_rows = rows(binding_pieces(knapsack));
         let group_rows = |group| rows(binding_strips(knapsack, group));
         let layers =
             knapsack.groups.iter().map(|group| group_rows(group) * (group.items.len() + 1));
         let layers = layers.sum::<usize>() + coil_rows * (knapsack.direct.len() + 1);
-        let slack = self.choose_cell(knapsack, layers);
+        let slack = self.choose_cell(knapsack, detail, layers);
 
         self.compartments.clear();
         self.groups.resize_with(knapsack.groups.len().max(self.groups.len()), Table::default);
@@ -98,17 +99,21 @@ impl Tables {
     }
 
     /// Returns by how much a leftover may be wider than the cells that it is counted as.
-    fn choose_cell(&mut self, knapsack: &Knapsack, layers: usize) -> i64 {
-        let routes = knapsack.groups.iter().flat_map(|g| [g.route.edge_trim, g.route.min_width]);
-        let widths = knapsack.items.iter().map(|item| item.width).chain(routes);
-        let capacity = knapsack.capacity.nanometres();
-        let exact = widths.map(Length::nanometres).reduce(gcd).unwrap_or(capacity).max(1);
+    fn choose_cell(&mut self, knapsack: &Knapsack, detail: Detail, layers: usize) -> i64 {
+        let (capacity, exact) = (knapsack.capacity.nanometres(), exact_cell(knapsack));
         let affordable = (MAX_ENTRIES / layers as i64).max(16);
-        if capacity / exact <= MAX_EXACT_CELLS.min(affordable) {
+        let (most_exact, coarse) = match detail {
+            Detail::Rough => (
+                crate::solver::tune("REXACT", 1300.0) as i64,
+                crate::solver::tune("RCELLS", 600.0) as i64,
+            ),
+            Detail::Full => (MAX_EXACT_CELLS, COARSE_CELLS),
+        };
+        if capacity / exact <= most_exact.min(affordable) {
             self.cell = exact;
             return capacity % exact;
         }
-        self.cell = capacity / COARSE_CELLS.min(affordable) + 1;
+        self.cell = capacity / coarse.min(affordable) + 1;
         self.cell - 1
     }
 
@@ -266,7 +271,20 @@ fn add_item(
     most
 }
 
-pub fn knives_may_bind(knapsack: &Knapsack) -> bool {
+/// The widest cell that measures every width exactly.
+fn exact_cell(knapsack: &Knapsack) -> i64 {
+    let routes = knapsack.groups.iter().flat_map(|g| [g.route.edge_trim, g.route.min_width]);
+    let widths = knapsack.items.iter().map(|item| item.width).chain(routes);
+    widths.map(Length::nanometres).reduce(gcd).unwrap_or(knapsack.capacity.nanometres()).max(1)
+}
+
+pub fn is_exact_when_rough(knapsack: &Knapsack) -> bool {
+    knapsack.capacity.nanometres() / exact_cell(knapsack)
+        <= crate::solver::tune("REXACT", 1300.0) as i64
+        && !knives_may_bind(knapsack)
+}
+
+fn knives_may_bind(knapsack: &Knapsack) -> bool {
     binding_pieces(knapsack).is_some()
         || knapsack.groups.iter().any(|group| binding_strips(knapsack, group).is_some())
 }
