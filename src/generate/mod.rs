@@ -16,6 +16,7 @@ use clap::ValueEnum;
 
 use crate::wire::proto;
 pub use dice::Dice;
+pub use paper::STRIP_WIDTHS_MM;
 
 /// The most orders that a request may have.
 pub const MAX_ORDERS: u32 = 20_000;

@@ -32,11 +32,11 @@ mod highs;
 mod instance;
 mod interface;
 mod master;
-mod meter;
+pub mod meter;
 mod method;
 pub mod paper;
 mod pattern;
-mod pricing;
+pub mod pricing;
 
 pub use interface::{Ending, Monitor, Options, Outcome, Phase, Progress, Step, Task};
 pub use method::Method;

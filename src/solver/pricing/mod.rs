@@ -11,7 +11,7 @@ mod knapsack;
 mod search;
 mod tables;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 pub use feed::{FeedPricer, Worth};
 pub use knapsack::{Fill, Item, Knapsack, KnapsackGroup, Oracle, Priced, Remnant, Request};

@@ -14,7 +14,7 @@ use crate::solver::pattern::Slitting;
 const EVERYTHING: Request = Request { above: -1.0, fills: 5, patience: usize::MAX };
 
 /// Widths are multiples of `unit` nanometres. A unit of 1 forces the coarse grid.
-fn random_knapsack(seed: u64, unit: i64) -> Knapsack {
+pub fn random_knapsack(seed: u64, unit: i64) -> Knapsack {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let width = |random: &mut Xoshiro256PlusPlus, from: i64, to: i64| {
         Length::from_nanometres(
@@ -131,7 +131,7 @@ fn knapsacks() -> impl Iterator<Item = (u64, Knapsack)> {
     (0..600).map(|seed| (seed, random_knapsack(seed, [10_000_000, 500_000, 1][seed as usize % 3])))
 }
 
-fn best_value(knapsack: &Knapsack) -> f64 {
+pub fn best_value(knapsack: &Knapsack) -> f64 {
     brute_force(knapsack).iter().map(|(_, value)| *value).fold(0.0, f64::max)
 }
 
