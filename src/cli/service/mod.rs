@@ -26,7 +26,7 @@ pub enum Command {
     /// Show the counters of the fleet and of each worker
     Metrics(admin::MetricsArgs),
     #[command(name = solver::COMMAND, hide = true)]
-    SolverProcess { memory_limit: Option<u64> },
+    SolverProcess,
 }
 
 impl Command {
@@ -38,9 +38,7 @@ impl Command {
             Self::Jobs(args) => block_on(admin::jobs(args)),
             Self::Health(args) => block_on(admin::health(args)),
             Self::Metrics(args) => block_on(admin::metrics(args)),
-            Self::SolverProcess { memory_limit } => {
-                solver::child::run(memory_limit).map(|()| ExitCode::SUCCESS)
-            }
+            Self::SolverProcess => solver::child::run().map(|()| ExitCode::SUCCESS),
         }
     }
 }

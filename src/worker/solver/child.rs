@@ -8,7 +8,7 @@ use std::os::unix::net::UnixStream;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use prost::Message;
 
 use super::protocol::{Answer, Instruction, News, Notice, Task, frame};
@@ -19,8 +19,8 @@ use crate::wire::proto::{Fault, SolveRequest};
 use crate::worker::clip;
 
 /// Solves one task after another, until the worker is gone.
-pub fn run(memory_limit: Option<u64>) -> Result<()> {
-    confine(memory_limit).context("cannot limit the solver's memory")?;
+pub fn run() -> Result<()> {
+    prepare();
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
     let outlet = Outlet(Arc::new(Mutex::new(socket.try_clone()?)));
     spans::forward(outlet.clone());
@@ -37,8 +37,8 @@ pub fn run(memory_limit: Option<u64>) -> Result<()> {
     Ok(())
 }
 
-fn confine(memory_limit: Option<u64>) -> io::Result<()> {
-    // Where there is no /proc, neither matters.
+fn prepare() {
+    // If the kernel runs out of memory, this is the process to kill. Without /proc, never mind.
     let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
     let _ = std::fs::write("/proc/self/comm", "coilplan-solver");
     // A signal to the whole process group is for the worker, which decides what becomes of the job.
@@ -50,13 +50,6 @@ fn confine(memory_limit: Option<u64>) -> io::Result<()> {
     for signal in [libc::SIGSEGV, libc::SIGBUS] {
         // SAFETY: the default action is no handler either.
         unsafe { libc::signal(signal, libc::SIG_DFL) };
-    }
-    let Some(bytes) = memory_limit else { return Ok(()) };
-    let limit = libc::rlimit { rlim_cur: bytes, rlim_max: bytes };
-    // SAFETY: the pointer is to a live `rlimit`.
-    match unsafe { libc::setrlimit(libc::RLIMIT_DATA, &raw const limit) } {
-        0 => Ok(()),
-        _ => Err(io::Error::last_os_error()),
     }
 }
 

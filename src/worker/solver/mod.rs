@@ -52,6 +52,7 @@ impl Verdict {
 
 enum Mishap {
     Died,
+    OutOfMemory { limit: u64 },
     Hung { cancelled: bool },
 }
 
@@ -79,7 +80,12 @@ impl Solver {
             Err(error) => return failed(format!("the solver could not be started: {error}")),
         };
         let began = Instant::now();
-        match converse(&mut process, assignment, cancelled, on_progress).await {
+        let outgrown = process.outgrows(self.memory_limit);
+        let outcome = tokio::select! {
+            outcome = converse(&mut process, assignment, cancelled, on_progress) => outcome,
+            limit = outgrown => Err(Mishap::OutOfMemory { limit }),
+        };
+        match outcome {
             Ok(verdict) => {
                 process.tasks_done += 1;
                 let reusable = began.elapsed() < BRIEF && process.tasks_done < MAX_BRIEF_TASKS;
@@ -93,21 +99,18 @@ impl Solver {
             Err(Mishap::Hung { cancelled: false }) => {
                 failed(format!("the solver hung, and was killed {OVERRUN:?} after its time limit"))
             }
-            Err(Mishap::Died) => failed(self.explain_death(&process.post_mortem().await)),
+            Err(Mishap::OutOfMemory { limit }) => {
+                failed(format!("the solver ran out of its {} MiB of memory", limit >> 20))
+            }
+            Err(Mishap::Died) => {
+                failed(format!("the solver crashed ({})", process.post_mortem().await))
+            }
         }
     }
 
     fn process(&mut self) -> std::io::Result<Process> {
         self.idle.take_if(|process| !process.is_alive());
-        self.idle.take().map_or_else(|| Process::spawn(self.memory_limit), Ok)
-    }
-
-    fn explain_death(&self, how: &str) -> String {
-        let lacked_memory = ["memory allocation", "bad_alloc"].iter().any(|it| how.contains(it));
-        match self.memory_limit.filter(|_| lacked_memory).map(|bytes| bytes >> 20) {
-            Some(limit) => format!("the solver ran out of its {limit} MiB of memory ({how})"),
-            None => format!("the solver crashed ({how})"),
-        }
+        self.idle.take().map_or_else(Process::spawn, Ok)
     }
 }
 

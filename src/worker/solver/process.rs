@@ -4,6 +4,7 @@ use std::io;
 use std::os::fd::OwnedFd;
 use std::path::PathBuf;
 use std::process::Stdio;
+use std::time::Duration;
 
 use futures_util::StreamExt;
 use itertools::Itertools;
@@ -19,6 +20,7 @@ use super::protocol::{Instruction, News, Notice, frame};
 /// The hidden subcommand that runs [`super::child::run`].
 pub const COMMAND: &str = "solver-process";
 const LAST_WORDS_BYTES: usize = 1000;
+const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(10);
 
 pub struct Process {
     child: Child,
@@ -28,11 +30,11 @@ pub struct Process {
 }
 
 impl Process {
-    pub fn spawn(memory_limit: Option<u64>) -> io::Result<Self> {
+    pub fn spawn() -> io::Result<Self> {
         let (ours, theirs) = std::os::unix::net::UnixStream::pair()?;
         ours.set_nonblocking(true)?;
         let mut command = Command::new(own_binary()?);
-        command.arg0("coilplan").arg(COMMAND).args(memory_limit.map(|bytes| bytes.to_string()));
+        command.arg0("coilplan").arg(COMMAND);
         for (name, _) in std::env::vars_os() {
             // These can hold secrets, and it needs none of them.
             if ["COILPLAN_", "OTEL_"].iter().any(|it| name.to_string_lossy().starts_with(it)) {
@@ -49,6 +51,21 @@ impl Process {
 
     pub fn is_alive(&mut self) -> bool {
         matches!(self.child.try_wait(), Ok(None))
+    }
+
+    /// Ends if the process comes to hold more than `limit` bytes. A limit in the kernel would also
+    /// count what is reserved and never touched, such as the large stack of every thread.
+    pub fn outgrows(&self, limit: Option<u64>) -> impl Future<Output = u64> + use<> {
+        let watched = self.child.id().zip(limit);
+        async move {
+            let Some((pid, limit)) = watched else { return std::future::pending().await };
+            loop {
+                tokio::time::sleep(MEMORY_CHECK_INTERVAL).await;
+                if resident_bytes(pid).is_some_and(|bytes| bytes > limit) {
+                    return limit;
+                }
+            }
+        }
     }
 
     /// A process that cannot be written to is dead, which [`Self::next`] then shows.
@@ -78,11 +95,19 @@ fn own_binary() -> io::Result<PathBuf> {
     if link.exists() { Ok(link) } else { std::env::current_exe() }
 }
 
+/// Without the binary's own pages, which all processes share.
+fn resident_bytes(pid: u32) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
+    let (kibibytes, _) = status.split_once("RssAnon:")?.1.split_once("kB")?;
+    Some(kibibytes.trim().parse::<u64>().ok()? << 10)
+}
+
 /// The end of what the process wrote, such as a panic's message, on one line.
 async fn last_words(mut stderr: ChildStderr) -> String {
     let mut words = Vec::new();
     while stderr.read_buf(&mut words).await.is_ok_and(|bytes| bytes > 0) {
         words.drain(..words.len().saturating_sub(LAST_WORDS_BYTES));
     }
-    String::from_utf8_lossy(&words).lines().filter(|line| !line.starts_with("note: ")).join(" ")
+    let words = String::from_utf8_lossy(&words);
+    words.trim().lines().filter(|line| !line.starts_with("note: ")).join(" ")
 }
