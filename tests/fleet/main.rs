@@ -1,0 +1,13 @@
+//! Drives the built binary through real RabbitMQ nodes, which the tests start on loopback.
+
+mod admin;
+mod broker_faults;
+mod cancellation;
+mod messages;
+mod security;
+mod shutdown;
+mod solver_faults;
+mod submit;
+mod support;
+mod telemetry;
+mod worker_faults;
