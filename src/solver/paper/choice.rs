@@ -9,9 +9,10 @@ use itertools::Itertools;
 
 use super::candidates::{Candidate, is_wanted};
 use super::martello_toth::density;
+use super::optimum::Solver;
 use crate::model::Strips;
 use crate::solver::meter::Meter;
-use crate::solver::pricing::{ExactOracle, Item, Knapsack, Oracle, Priced, Request};
+use crate::solver::pricing::{Item, Knapsack, Priced};
 
 /// The pieces that are tried first, for a value that rules out most of the others.
 const CORE: usize = 40;
@@ -32,16 +33,16 @@ pub struct Choice {
 
 /// Keeps its solver between calls only to reuse its memory.
 #[derive(Default)]
-pub struct Chooser(ExactOracle);
+pub struct Chooser(Solver);
 
 impl Chooser {
-    /// The best choice worth more than is asked for, and a bound on every choice.
+    /// The best choice worth more than `above`, and a bound on every choice.
     pub fn choose(
         &mut self,
         knapsack: &Knapsack,
         candidates: Vec<Candidate>,
         copies: Copies,
-        request: Request,
+        above: f64,
         meter: &Meter,
     ) -> (Option<Choice>, Option<f64>) {
         if meter.is_exhausted() {
@@ -54,7 +55,7 @@ impl Chooser {
         let direct = knapsack.direct.clone().map(|order| Item { order, ..knapsack.items[order] });
         pieces.extend(direct.filter(|item| is_wanted(item) && item.width <= knapsack.capacity));
 
-        let mut priced = self.solve_from_core(knapsack, pieces, request, meter);
+        let mut priced = self.solve_from_core(knapsack, pieces, above, meter);
         let choice = priced.fills.pop().map(|fill| {
             let mut choice = Choice::default();
             for piece in fill.slitting.direct {
@@ -76,7 +77,7 @@ impl Chooser {
         &mut self,
         knapsack: &Knapsack,
         mut pieces: Vec<Item>,
-        request: Request,
+        above: f64,
         meter: &Meter,
     ) -> Priced {
         meter.spend(100 * pieces.len());
@@ -95,11 +96,10 @@ impl Chooser {
                 remnant: knapsack.remnant,
                 ..Knapsack::default()
             };
-            let priced = self.0.price(&plain, Request { above, fills: 1, ..request }, meter);
-            Priced { bound: priced.bound.map(|bound| bound.max(above)), ..priced }
+            self.0.best(&plain, above, meter)
         };
-        let core = solve(able_to_beat(request.above).min(CORE), request.above);
-        let best = core.fills.first().map_or(request.above, |fill| fill.value);
+        let core = solve(able_to_beat(above).min(CORE), above);
+        let best = core.fills.first().map_or(above, |fill| fill.value);
         if able_to_beat(best) <= CORE {
             return core;
         }

@@ -4,13 +4,14 @@
 use super::candidates;
 use super::choice::{Chooser, Copies};
 use super::filling::Filling;
+use super::optimum::Solver;
 use crate::solver::meter::Meter;
-use crate::solver::pricing::{ExactOracle, Knapsack, Oracle, Priced, Request};
+use crate::solver::pricing::{Knapsack, Oracle, Priced, Request};
 
 #[derive(Default)]
 pub struct Compex {
     chooser: Chooser,
-    solver: ExactOracle,
+    solver: Solver,
 }
 
 impl Compex {
@@ -24,7 +25,7 @@ impl Compex {
     ) -> Priced {
         let (candidates, complete) = candidates::solved(knapsack, meter);
         let (choice, bound) =
-            self.chooser.choose(knapsack, candidates, Copies::Any, request, meter);
+            self.chooser.choose(knapsack, candidates, Copies::Any, request.above, meter);
         let fill = choice.map(|choice| Filling::of(knapsack, choice, &mut self.solver, meter));
         Priced { bound: bound.filter(|_| complete), ..Filling::priced(fill, request) }
     }
@@ -36,6 +37,6 @@ impl Oracle for Compex {
         if priced.is_settled(request) || meter.is_exhausted() {
             return priced;
         }
-        self.solver.price(knapsack, Request { fills: 1, ..request }, meter)
+        self.solver.best(knapsack, request.above, meter)
     }
 }

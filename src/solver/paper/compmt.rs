@@ -3,20 +3,22 @@
 
 use super::choice::{Chooser, Copies};
 use super::filling::Filling;
+use super::optimum::Solver;
 use super::{candidates, martello_toth};
 use crate::solver::meter::Meter;
-use crate::solver::pricing::{ExactOracle, Knapsack, Oracle, Priced, Request};
+use crate::solver::pricing::{Knapsack, Oracle, Priced, Request};
 
 #[derive(Default)]
 pub struct Compmt {
     chooser: Chooser,
-    solver: ExactOracle,
+    solver: Solver,
 }
 
 impl Oracle for Compmt {
     fn price(&mut self, knapsack: &Knapsack, request: Request, meter: &Meter) -> Priced {
         let candidates = candidates::estimated(knapsack, martello_toth::unbounded, meter);
-        let (choice, _) = self.chooser.choose(knapsack, candidates, Copies::Any, request, meter);
+        let (choice, _) =
+            self.chooser.choose(knapsack, candidates, Copies::Any, request.above, meter);
         let fill = choice.map(|choice| Filling::of(knapsack, choice, &mut self.solver, meter));
         Filling::priced(fill, request)
     }

@@ -7,12 +7,11 @@ use itertools::Itertools;
 
 use super::candidates::{Candidate, is_wanted};
 use super::choice::{Choice, Chooser, Copies};
+use super::optimum::Solver;
 use crate::model::{Length, Strips};
 use crate::solver::meter::Meter;
 use crate::solver::pattern::Slitting;
-use crate::solver::pricing::{ExactOracle, Fill, Item, Knapsack, Oracle, Priced, Request};
-
-const PATIENCE: usize = 20_000;
+use crate::solver::pricing::{Fill, Item, Knapsack, Priced, Request};
 
 /// A coil that is being filled.
 pub struct Filling {
@@ -24,12 +23,7 @@ pub struct Filling {
 }
 
 impl Filling {
-    pub fn of(
-        knapsack: &Knapsack,
-        choice: Choice,
-        solver: &mut ExactOracle,
-        meter: &Meter,
-    ) -> Self {
+    pub fn of(knapsack: &Knapsack, choice: Choice, solver: &mut Solver, meter: &Meter) -> Self {
         debug_assert!(knapsack.curves.is_empty(), "the paper's values are linear");
         let mut filling =
             Self { rest: knapsack.clone(), slitting: Slitting::default(), value: 0.0 };
@@ -49,7 +43,7 @@ impl Filling {
         self.rest.remnant_value(self.rest.capacity, self.rest.max_pieces)
     }
 
-    fn add(&mut self, choice: Choice, solver: &mut ExactOracle, meter: &Meter) {
+    fn add(&mut self, choice: Choice, solver: &mut Solver, meter: &Meter) {
         let (direct, width) = self.take(&choice.direct);
         self.rest.capacity = self.rest.capacity - width;
         self.rest.max_pieces -= direct.iter().map(|strips| strips.count).sum::<u32>();
@@ -73,7 +67,7 @@ impl Filling {
     fn best_strips(
         &self,
         candidate: Candidate,
-        solver: &mut ExactOracle,
+        solver: &mut Solver,
         meter: &Meter,
     ) -> Option<Vec<Strips>> {
         let group = &self.rest.groups[candidate.group];
@@ -87,8 +81,8 @@ impl Filling {
             items,
             ..Knapsack::default()
         };
-        let request = Request { above: group.route.cost, fills: 1, patience: PATIENCE };
-        Some(solver.price(&plain, request, meter).fills.pop()?.slitting.direct)
+
+        Some(solver.best(&plain, group.route.cost, meter).fills.pop()?.slitting.direct)
     }
 
     /// Takes strips, named by item, from the demand. Returns them by order, and their width.
@@ -109,7 +103,7 @@ impl Filling {
 #[derive(Default)]
 pub struct Restricted {
     chooser: Chooser,
-    solver: ExactOracle,
+    solver: Solver,
 }
 
 impl Restricted {
@@ -123,8 +117,7 @@ impl Restricted {
         meter: &Meter,
     ) -> Priced {
         let mut choose = |rest: &Knapsack, above| {
-            let request = Request { above, ..request };
-            self.chooser.choose(rest, step_one(rest), Copies::One, request, meter).0
+            self.chooser.choose(rest, step_one(rest), Copies::One, above, meter).0
         };
         let Some(choice) = choose(knapsack, request.above) else { return Priced::default() };
         let mut filling = Filling::of(knapsack, choice, &mut self.solver, meter);

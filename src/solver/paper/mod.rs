@@ -22,6 +22,7 @@ mod comprest;
 mod comprestmt;
 mod filling;
 mod martello_toth;
+mod optimum;
 mod repetition;
 mod rounding;
 #[cfg(test)]

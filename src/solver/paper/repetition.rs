@@ -17,7 +17,7 @@ use crate::solver::pricing::{FeedPricer, Oracle, Request, Worth};
 /// The feeds that compete for each pattern: all of the paper's three coils and their halves. Of a
 /// larger stock, they are those that did best when they were last tried.
 const RIVALS: usize = 6;
-const REQUEST: Request = Request { above: 0.0, fills: 1, patience: 5_000 };
+const REQUEST: Request = Request { above: 0.0, fills: 1, patience: usize::MAX };
 
 pub fn complete(instance: &Instance, draft: &mut Draft, oracle: &mut dyn Oracle, meter: &Meter) {
     let mut pricer = FeedPricer::default();

@@ -56,7 +56,7 @@ pub fn round_residuals(
 }
 
 /// Solves the linear program of what the draft leaves, from no columns, and gives its bound.
-fn relax(
+pub(super) fn relax(
     instance: &Instance,
     draft: &Draft,
     patterns: Patterns,
