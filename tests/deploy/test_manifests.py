@@ -1,7 +1,9 @@
 """The manifests are valid, and agree with each other and with the worker."""
 
 import re
+import shutil
 import subprocess
+import textwrap
 import tomllib
 import urllib.request
 from functools import cache
@@ -60,14 +62,35 @@ def pod_worker(fleet):
     return fleet.start_worker(local)
 
 
-@pytest.mark.parametrize("folder", ["base", "keda"])
-def test_every_resource_fits_its_schema(folder):
-    for kind, resource in render(folder).items():
+def check_schemas(resources):
+    for kind, resource in resources.items():
         if resource["apiVersion"] == "keda.sh/v1alpha1":
             getattr(keda, kind).model_validate(resource, extra="forbid")
         else:
             for version in KUBERNETES_VERSIONS:
                 kubernetes_validate.validate(resource, version, strict=True)
+
+
+@pytest.mark.parametrize("folder", ["base", "keda"])
+def test_every_resource_fits_its_schema(folder):
+    check_schemas(render(folder))
+
+
+@pytest.mark.parametrize("folder", ["base", "keda"])
+def test_the_documented_overlay_sets_the_image_and_adds_a_setting(folder, tmp_path):
+    [example] = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.S)
+    site = shutil.copytree(ROOT / "deploy", tmp_path / "deploy") / "documented"
+    site.mkdir()
+    (site / "kustomization.yaml").write_text(textwrap.dedent(example).replace("base", folder))
+
+    resources = render(site)
+    check_schemas(resources)
+    [worker] = resources["Deployment"]["spec"]["template"]["spec"]["containers"]
+    assert worker["image"] == f"registry.example.com/{container()['image']}"
+    assert (
+        worker["envFrom"][0]["configMapRef"]["name"] == resources["ConfigMap"]["metadata"]["name"]
+    )
+    assert set(resources["ConfigMap"]["data"]) > set(settings())
 
 
 def test_every_setting_is_one_that_the_worker_knows():
