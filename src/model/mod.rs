@@ -10,7 +10,7 @@ mod problem;
 mod sequence;
 pub mod shortage;
 
-pub use figures::{Cost, Figures, OrderFigures};
+pub use figures::{Figures, OrderFigures};
 pub use length::Length;
 pub use materials::Materials;
 pub use plan::{Compartment, Cut, Layout, RunTally, Strips, merge_equal_cuts};

@@ -86,7 +86,7 @@ impl<'a> Sheet<'a> {
                 aria-label={ "Cut " (drawing.number) " to scale. The table below lists its pieces." } {
                 @for (index, compartment) in drawing.compartments.iter().enumerate() {
                     div.compartment style=(position(compartment.span, coil.width)) {
-                        span.label { b { (letter(index)) } " " (compartment.span.width) ", " (compartment.treatment()) }
+                        span.label { b { (letter(index)) } " " span.width { (compartment.span.width) ", " } span { (compartment.treatment()) } }
                         @for band in &compartment.bands {
                             (self.band(band, compartment.span.width, compartment.thickness))
                         }
