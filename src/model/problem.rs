@@ -115,11 +115,6 @@ impl Order {
 }
 
 impl Plant {
-    /// Whether grade and thickness let the coil make the order. Width is not considered.
-    pub fn suits(&self, order: &Order, coil: &Coil) -> bool {
-        self.reaches_thickness(order, coil) && order.accepts_grade(&coil.grade)
-    }
-
     /// Whether the coil has the order's thickness, or the mill can roll it down to that.
     pub fn reaches_thickness(&self, order: &Order, coil: &Coil) -> bool {
         let thickness = order.final_thickness(coil);

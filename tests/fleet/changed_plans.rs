@@ -1,0 +1,34 @@
+//! Locked cuts, start cuts and reports, through the queue.
+
+use tempfile::NamedTempFile;
+
+use crate::support::proto::{Cut, SolveResult, Strips};
+use crate::support::requests::*;
+use crate::support::*;
+
+fn one_strip_of(order_id: &str) -> Cut {
+    let strips = vec![Strips { order_id: order_id.to_owned(), count: 1 }];
+    Cut { coil_id: "C".to_owned(), count: 1, sections: 1, strips, ..Cut::default() }
+}
+
+#[test]
+fn a_worker_keeps_locked_cuts_drops_stale_ones_and_its_result_can_be_reported() {
+    let fleet = Fleet::new();
+    let _worker = fleet.worker(&[]);
+    let mut request = request("changed", vec![coil("C", 1000.0)], vec![order("A", 100.0, 0.0)]);
+    request.locked_cuts = vec![one_strip_of("A")];
+    request.start_cuts = vec![one_strip_of("gone")];
+    fleet.send(&request);
+
+    let delivery = fleet.next("results");
+    let result: SolveResult = decode(&delivery);
+    assert_eq!(result.plan.unwrap().cuts, request.locked_cuts);
+    assert_eq!(result.warnings[0].path, "start_cuts[0]");
+
+    let saved = NamedTempFile::new().unwrap();
+    std::fs::write(&saved, &delivery.data).unwrap();
+    let page =
+        succeeded(coilplan().args(["report", "--format=html"]).arg(saved.path()).output().unwrap());
+    assert_contains(&page, "id=\"cut-1\"");
+    assert_contains(&page, "was dropped");
+}
