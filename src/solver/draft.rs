@@ -204,9 +204,7 @@ impl Draft {
         let mut score = Score { firm_shortage_kg: 0.0, cost: self.cost_of_runs(instance) };
         for (demand, &made_kg) in instance.demands.iter().zip(&self.made_kg) {
             score.cost += demand.cost(made_kg, FirmPrice::FREE);
-            if demand.is_firm() {
-                score.firm_shortage_kg += demand.shortage_kg(made_kg);
-            }
+            score.firm_shortage_kg += demand.firm_shortage_kg(made_kg);
         }
         score
     }

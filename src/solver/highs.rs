@@ -5,6 +5,10 @@
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
 use highs_sys as sys;
 use highs_sys::HighsInt;
 
@@ -114,10 +118,11 @@ impl Program {
         self.model.num_cols()
     }
 
-    pub fn add_rows(&mut self, rows: &Lines) {
+    /// Says whether HiGHS took them, which it does not if a number is beyond its range.
+    pub fn add_rows(&mut self, rows: &Lines) -> bool {
         self.entries += rows.indices.len();
         // SAFETY: `Lines` keeps its lists consistent, and HiGHS checks the indices and copies all.
-        unsafe {
+        let status = unsafe {
             sys::Highs_addRows(
                 self.model.as_mut_ptr(),
                 rows.len() as HighsInt,
@@ -127,11 +132,12 @@ impl Program {
                 rows.starts.as_ptr(),
                 rows.indices.as_ptr(),
                 rows.values.as_ptr(),
-            );
-        }
+            )
+        };
+        status != sys::STATUS_ERROR
     }
 
-    /// Says whether HiGHS took them, which it does not if a number is beyond its range.
+    /// As `add_rows`.
     pub fn add_columns(&mut self, columns: &Lines) -> bool {
         assert_eq!(columns.costs.len(), columns.len(), "these lines are rows");
         self.entries += columns.indices.len();
@@ -197,9 +203,25 @@ impl Program {
         None
     }
 
-    /// Branch and cut with the first `integers` columns whole, until the meter runs out.
-    pub fn solve_integer(mut self, integers: usize, cutoff: f64, meter: &Meter) -> IntegerOutcome {
-        self.model.set_option("presolve", "on");
+    fn branch_and_cut(mut self, integers: usize, cutoff: f64, meter: &Meter) -> IntegerOutcome {
+        // These steps never look at the callback, and can take minutes on patterns of unique coils.
+        for step in [
+            "detect_symmetry",
+            "allow_restart",
+            "heuristic_run_feasibility_jump",
+            "heuristic_run_rins",
+            "heuristic_run_rens",
+            "heuristic_run_root_reduced_cost",
+        ] {
+            self.model.set_option(format!("mip_{step}"), false);
+        }
+        self.model
+            .set_option("mip_pscost_minreliable", crate::solver::tune("RELIABLE", 2.0) as i32);
+        self.model.set_option(
+            "mip_allow_cut_separation_at_nodes",
+            crate::solver::tune("NODECUTS", 0.0) > 0.0,
+        );
+        self.model.set_option("simplex_scale_strategy", 2);
         self.model.set_option("mip_rel_gap", 0.0);
         self.model.set_option("mip_feasibility_tolerance", 1e-8);
         self.model.set_option("objective_bound", cutoff);
@@ -276,6 +298,41 @@ impl Program {
         };
         figure
     }
+}
+
+/// Minimises with the first `integers` columns whole, until the meter runs out.
+///
+/// Branch and cut can go for long without asking whether to stop. It therefore runs on a thread of
+/// its own, which is left to end by itself if the monitor cannot wait.
+pub fn solve_integer(
+    (columns, rows): (Lines, Lines),
+    integers: usize,
+    cutoff: f64,
+    meter: &Meter,
+) -> IntegerOutcome {
+    let (abandoned, budget) = (Arc::new(AtomicBool::new(false)), meter.left());
+    let (reply, result) = mpsc::channel();
+    let stop = abandoned.clone();
+    let search = move || {
+        let (mut program, meter) = (Program::new(), Meter::new(&*stop, budget));
+        if program.add_columns(&columns) && program.add_rows(&rows) {
+            let outcome = program.branch_and_cut(integers, cutoff, &meter);
+            drop(reply.send((outcome, meter.spent())));
+        }
+    };
+    drop(std::thread::Builder::new().name("highs".into()).stack_size(16 << 20).spawn(search));
+    while !meter.monitor().should_stop() {
+        match result.recv_timeout(Duration::from_millis(10)) {
+            Ok((outcome, work)) => {
+                meter.spend(work as usize);
+                return outcome;
+            }
+            Err(mpsc::RecvTimeoutError::Timeout) => {}
+            Err(mpsc::RecvTimeoutError::Disconnected) => break,
+        }
+    }
+    abandoned.store(true, Ordering::Relaxed);
+    IntegerOutcome { best: None, bound: f64::NEG_INFINITY }
 }
 
 struct Watch<'a> {

@@ -52,6 +52,15 @@ impl<'a> Meter<'a> {
     }
 }
 
+/// A bare stop signal.
+impl Monitor for std::sync::atomic::AtomicBool {
+    fn should_stop(&self) -> bool {
+        self.load(std::sync::atomic::Ordering::Relaxed)
+    }
+
+    fn report(&self, _: super::Progress) {}
+}
+
 /// Never stops a search, and drops its progress.
 pub struct Unwatched;
 

@@ -57,11 +57,7 @@ pub fn relax(
     let relaxation = generate_columns(&mut master, &mut ExactOracle::default(), goal, meter)?;
     let uncut: f64 =
         instance.demands.iter().map(|demand| demand.cost(0.0, formulation.firm_price)).sum();
-    let halves = master
-        .runs()
-        .iter()
-        .map(|(pattern, runs)| runs * instance.feeds[pattern.feed].halves as f64)
-        .sum();
+    let halves = master.halves();
     let value = (relaxation.bound + one_setup).min(uncut).max(0.0);
     Some(Bound { value, halves, finished: relaxation.finished, memory: master.memory() })
 }

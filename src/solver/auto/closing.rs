@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use crate::solver::column_generation::{Goal, generate_columns};
 use crate::solver::draft::{Batch, Draft, Score};
-use crate::solver::highs::{IntegerOutcome, Lines, Program};
+use crate::solver::highs::{IntegerOutcome, Lines, solve_integer};
 use crate::solver::instance::{Instance, SLACK_KG};
 use crate::solver::master::{Formulation, Master, Memory, Patterns};
 use crate::solver::meter::Meter;
@@ -17,7 +17,8 @@ use crate::solver::pricing::{ExactOracle, FeedPricer};
 
 /// The effort that each listed pattern is expected to take in the search.
 const WORK_PER_PATTERN: u64 = 100_000;
-const MAX_PATTERNS: usize = 60_000;
+const MAX_PATTERNS: usize = 30_000;
+const NARROWINGS: usize = 4;
 
 #[derive(Default)]
 pub struct Closure {
@@ -46,8 +47,16 @@ pub fn close(
     let goal = Goal { cut_rounds: 5, ..Goal::OPTIMUM };
     let relaxation = generate_columns(&mut master, &mut ExactOracle::default(), goal, meter)?;
     let is_met = known.firm_shortage_kg == 0.0;
-    let gap = if is_met { wanted - relaxation.latest_bound } else { f64::INFINITY };
-    let patterns = list_patterns(&master, gap, meter)?;
+    let mut gap = if is_met { wanted - relaxation.latest_bound } else { f64::INFINITY };
+    // Where there are too many, a narrower gap can still hold a better plan, or raise the bound.
+    let mut narrowings = 0..NARROWINGS * usize::from(gap.is_finite());
+    let patterns = loop {
+        match list_patterns(&master, gap, meter) {
+            Some(patterns) => break patterns,
+            None => gap = narrowings.next().map(|_| gap / 4.0)?,
+        }
+    };
+    let wanted = if narrowings.start == 0 { wanted } else { relaxation.latest_bound + gap };
     if crate::solver::tune("SAY", 0.0) > 1.0 {
         eprintln!("listed {} gap {gap}", patterns.len());
     }
@@ -162,12 +171,7 @@ impl Choice<'_> {
         let integers = columns.len();
         let constant = self.add_orders(objective, made, &mut columns, &mut rows);
 
-        let mut program = Program::new();
-        if !program.add_columns(&columns) {
-            return IntegerOutcome { best: None, bound: f64::NEG_INFINITY };
-        }
-        program.add_rows(&rows);
-        let outcome = program.solve_integer(integers, cutoff - constant, meter);
+        let outcome = solve_integer((columns, rows), integers, cutoff - constant, meter);
         IntegerOutcome { bound: outcome.bound + constant, ..outcome }
     }
 

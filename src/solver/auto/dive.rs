@@ -1,6 +1,7 @@
 //! Diving: fix runs that the relaxation likes, generate columns for what is left, and repeat
 //! (Sadykov et al., 2019). Patterns are restricted to the remaining demand throughout.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -19,6 +20,9 @@ use crate::solver::pattern::Pattern;
 use crate::solver::pricing::ExactOracle;
 use crate::solver::tune;
 
+/// Half coils that a relaxation may be off by.
+const HALVES_BLUR: f64 = 1e-5;
+
 /// How one dive goes about it.
 #[derive(Clone, Copy)]
 pub struct Tactics {
@@ -26,7 +30,9 @@ pub struct Tactics {
     pub window_rows: usize,
     /// Give up once the relaxation costs this much.
     pub cutoff: f64,
-    /// Steps that may be taken back because they cost too much.
+    /// The half coils that the whole plan should keep within, where all coils cost the same.
+    pub target_halves: Option<f64>,
+    /// Steps that may be taken back because they miss that target.
     pub retries: usize,
     /// Whether to complete the draft now and then on the way, in case time runs out.
     pub early_plans: bool,
@@ -46,6 +52,8 @@ pub struct Diver<'a> {
 struct Node {
     draft: Draft,
     value: f64,
+    /// Of the draft and the relaxation together.
+    halves: f64,
     /// The patterns of the solution, those closest to a whole run first.
     runs: Vec<(Arc<Pattern>, f64)>,
     memory: Memory,
@@ -68,6 +76,9 @@ impl Diver<'_> {
         let instance = self.instance;
         let mut window = Window::new(instance, &draft, self.tactics.window_rows);
         let mut node = self.relax(draft, &window, memory, None)?;
+        if !window.has_waiting() {
+            node = self.seek_target(node, &window)?;
+        }
         let mut next_early_plan = 0;
         loop {
             let left = node.runs_left();
@@ -98,7 +109,7 @@ impl Diver<'_> {
             if node.runs.is_empty() {
                 return Some(());
             }
-            node = self.descend(&node, &window)?;
+            node = self.child(&node, 0, &window, self.tactics.cutoff)?;
         }
     }
 
@@ -107,33 +118,59 @@ impl Diver<'_> {
         draft
     }
 
-    /// Takes a bold step. If that costs too much, tries careful ones, and keeps the best.
-    fn descend(&mut self, node: &Node, window: &Window) -> Option<Node> {
-        let scale = self.instance.terms.cost_scale;
-        let acceptable = if self.lattice.step > scale / 4.0 {
-            self.lattice.ceiling(node.value)
-        } else {
-            node.value + tune("ALLOW", 0.02) * scale
+    /// Descends only through nodes whose relaxation keeps within the target, and takes steps back
+    /// while retries last. Returns the deepest such node.
+    fn seek_target(&mut self, root: Node, window: &Window) -> Option<Node> {
+        let Some(target) =
+            self.tactics.target_halves.filter(|&target| root.halves <= target + HALVES_BLUR)
+        else {
+            return Some(root);
         };
-        let mut best: Option<Node> = None;
-        for attempt in 0..(tune("TRIES", 3.0) as usize).min(node.runs.len()) {
-            let share = if attempt == 0 { tune("QUOTA", 0.1) } else { 0.0 };
-            let draft = self.step(node, attempt, share);
-            if draft.batches().len() == node.draft.batches().len() {
+        let half_cost = self.instance.feeds[0].run_cost / self.instance.feeds[0].halves as f64;
+        let handling = if self.lattice.step >= half_cost { 0.0 } else { 0.05 * half_cost };
+        let cutoff = root.value + (target + 2.0 * HALVES_BLUR - root.halves) * half_cost + handling;
+        let mut path = vec![(Rc::new(root), 0)];
+        let (mut deepest, mut dead_ends) = (path[0].0.clone(), 0_u32);
+        while let Some((node, attempt)) =
+            path.last_mut().filter(|_| self.tactics.retries > 0 && !deepest.runs.is_empty())
+        {
+            if *attempt >= node.runs.len().min(tune("TRIES", 3.0) as usize) {
+                // Mostly one step back, but now and then many, since the fault may lie far up.
+                dead_ends += 1;
+                let back =
+                    if tune("JUMP", 1.0) > 0.0 { 1 << dead_ends.trailing_zeros() } else { 1 };
+                path.truncate(path.len().saturating_sub(back).max(usize::from(path.len() > 1)));
                 continue;
             }
-            let enough =
-                node.value + tune("ENOUGH", 0.0) * (acceptable - node.value) + 1e-7 * scale;
-            let child = self.relax(draft, window, &node.memory, Some(enough))?;
-            let done =
-                child.value <= acceptable.min(self.tactics.cutoff) || self.tactics.retries == 0;
-            best = best.filter(|best| best.value <= child.value).or(Some(child));
-            if done {
-                break;
+            *attempt += 1;
+            let child = self.child(node, *attempt - 1, window, cutoff)?;
+            if child.halves > target + HALVES_BLUR || child.value > cutoff {
+                self.tactics.retries -= 1;
+                continue;
             }
-            self.tactics.retries -= 1;
+            let child = Rc::new(child);
+            if child.runs_left() < deepest.runs_left() {
+                deepest = child.clone();
+            }
+            path.push((child, 0));
         }
-        best
+        drop(path);
+        self.tactics.target_halves = None;
+        Rc::into_inner(deepest)
+    }
+
+    /// The first attempt is a bold step, and each further one fixes a single other pattern.
+    fn child(&mut self, node: &Node, attempt: usize, window: &Window, cutoff: f64) -> Option<Node> {
+        let draft = self.step(node, attempt, if attempt == 0 { tune("QUOTA", 0.1) } else { 0.0 });
+        let is_step = draft.batches().len() > node.draft.batches().len();
+        let enough = node.value
+            + 1e-7 * self.instance.terms.cost_scale
+            + if self.tactics.target_halves.is_some() && self.lattice.step > 1e3 {
+                tune("ENOUGH", 0.0) * (cutoff - node.value).min(1e4)
+            } else {
+                0.0
+            };
+        self.relax(is_step.then_some(draft)?, window, &node.memory, Some((enough, cutoff)))
     }
 
     /// Fixes the pattern at `first`, and those after it that are nearly whole, up to a share of the runs.
@@ -163,7 +200,7 @@ impl Diver<'_> {
         draft: Draft,
         window: &Window,
         memory: &Memory,
-        good_enough: Option<f64>,
+        limits: Option<(f64, f64)>,
     ) -> Option<Node> {
         let (instance, meter) = (self.instance, self.meter);
         let cut = draft.halves_cut(instance) as f64;
@@ -172,19 +209,17 @@ impl Diver<'_> {
         let scope = (self.feeds, &(|order| window.is_open(order)) as &dyn Fn(usize) -> bool);
         let mut master = Master::for_orders(instance, &draft, scope, formulation, memory, meter)?;
         let scale = instance.terms.cost_scale;
+        let (good_enough, cutoff) = limits.unwrap_or((f64::NEG_INFINITY, self.tactics.cutoff));
+        let seeking = self.tactics.target_halves.is_some() && instance.feeds.len() == 1;
         let goal = Goal {
             columns_per_round: tune("COLS", 60.0) as usize,
             lines_per_round: tune("LINES", 30.0) as usize,
             patience: tune("PATIENCE", 5000.0) as usize,
             cut_rounds: tune("CUTS", 2.0) as usize,
-            precision: tune("PREC", 0.003) * scale,
-            least_progress: tune("PROG", 0.001)
-                * scale
-                * f64::from(self.lattice.step < scale / 4.0),
-            good_enough: good_enough
-                .filter(|_| instance.stock.len() == 1 || tune("GE", 1.0) > 0.0)
-                .unwrap_or(f64::NEG_INFINITY),
-            cutoff: if window.has_waiting() { f64::INFINITY } else { self.tactics.cutoff },
+            precision: if seeking { 0.0 } else { tune("PREC", 0.003) * scale },
+            least_progress: if seeking { 0.0 } else { tune("PROG", 0.001) * scale },
+            good_enough,
+            cutoff: if window.has_waiting() { f64::INFINITY } else { cutoff },
         };
         let relaxation = generate_columns(&mut master, &mut self.oracle, goal, meter)
             .filter(|relaxation| relaxation.finished)?;
@@ -201,6 +236,7 @@ impl Diver<'_> {
             )
         });
         let runs = keyed.sorted_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, entry)| entry).collect();
-        Some(Node { draft, value: relaxation.value, runs, memory: master.memory() })
+        let halves = cut + master.halves();
+        Some(Node { draft, value: relaxation.value, halves, runs, memory: master.memory() })
     }
 }

@@ -7,6 +7,7 @@ use itertools::Itertools;
 use rand::SeedableRng;
 
 use super::Random;
+use super::anneal::{Purpose, anneal};
 use super::bound::{self, Bound};
 use super::closing::{Closure, close};
 use super::dive::{Diver, Tactics};
@@ -43,6 +44,11 @@ pub enum Work {
         runs: usize,
         aim: Aim,
         tactics: Tactics,
+    },
+    Anneal {
+        runs: usize,
+        purpose: (Purpose, u64),
+        steps_per_run: usize,
     },
     Close,
 }
@@ -108,6 +114,24 @@ impl Job<'_> {
                 .map(Finding::Plan)
             }
             Work::Redive { runs, aim, tactics } => self.redive(*runs, *aim, *tactics, meter),
+            Work::Anneal { runs, purpose, steps_per_run } => {
+                let mut random = Random::seed_from_u64(self.seed);
+                let neighbourhood = Neighbourhood::choose(instance, &self.plan, *runs, &mut random);
+                meter.spend(
+                    (neighbourhood.taken.len() + 10)
+                        * (60 * self.plan.batches().len() + instance.demands.len()),
+                );
+                let plan =
+                    anneal(instance, &neighbourhood, *purpose, *steps_per_run, &mut random, meter);
+                let (kept, taken) = (neighbourhood.rest.batches().len(), neighbourhood.taken);
+                plan.map(|plan| {
+                    if purpose.0 == Purpose::Squeeze {
+                        Finding::Plan(plan)
+                    } else {
+                        Finding::Change { plan, taken, kept, aim: Aim::Cheapest }
+                    }
+                })
+            }
             Work::Close => {
                 let wanted = (known, self.lattice.below(known.cost));
                 close(

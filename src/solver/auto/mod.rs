@@ -1,5 +1,6 @@
 //! The default method.
 
+mod anneal;
 mod bound;
 mod closing;
 mod construct;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::Random;
+use super::anneal::{self, Purpose};
 use super::bound::{Bound, coil_step};
 use super::dive::Tactics;
 use super::job::{Finding, Job, Work};
@@ -50,6 +51,7 @@ pub enum Move {
     RoundCoils,
     Dive,
     Redive(usize, Aim),
+    Anneal(usize, Purpose),
     Close,
 }
 
@@ -58,7 +60,7 @@ impl Move {
         match self {
             Self::Relax | Self::RelaxShortage | Self::RoundCoils => Phase::ColumnGeneration,
             Self::Dive => Phase::Rounding,
-            Self::Redive(..) => Phase::Improvement,
+            Self::Redive(..) | Self::Anneal(..) => Phase::Improvement,
             Self::Close => Phase::Proof,
         }
     }
@@ -122,7 +124,13 @@ impl<'a> Part<'a> {
         let opening = if fits { [Move::Relax, Move::Dive] } else { [Move::Dive, Move::Relax] };
         let moves = opening
             .into_iter()
-            .chain([Move::RelaxShortage, Move::RoundCoils, Move::Close])
+            .chain([
+                Move::Anneal(anneal::MAX_RUNS, Purpose::Squeeze),
+                Move::Anneal(tune("PK", 40.0) as usize, Purpose::Polish),
+                Move::RelaxShortage,
+                Move::RoundCoils,
+                Move::Close,
+            ])
             .chain(redives);
         Self {
             instance,
@@ -176,6 +184,16 @@ impl<'a> Part<'a> {
         self.turns[..2].iter().all(|turn| turn.tries > 0 || self.share(turn) == 0.0)
     }
 
+    /// One step, or more while the plan is far above the relaxation.
+    fn halves_to_shed(&self, random: &mut Random) -> u64 {
+        let step = self.coil_step.unwrap_or(2);
+        let above = self
+            .root
+            .as_ref()
+            .map_or(0.0, |root| self.best.halves_cut(self.instance) as f64 - root.halves);
+        step * (1 + (random.random::<f64>().sqrt() * (above / step as f64 - 1.5)) as u64)
+    }
+
     fn may_save_coils(&self) -> bool {
         let by_cost = self.lattice.step > self.instance.terms.cost_scale / 4.0;
         self.coil_step.is_some()
@@ -199,11 +217,25 @@ impl<'a> Part<'a> {
             Move::RoundCoils => {
                 (turn.tries == 0 && has_root && self.coil_step.is_some() && !coarse, 1.0)
             }
-            Move::Dive => (self.without != Some(Step::FirstDive), tune("SDIVE", 1.0)),
+            Move::Dive => (
+                self.without != Some(Step::FirstDive) && tune("SDIVE", 1.0) > 0.0,
+                tune("SDIVE", 1.0),
+            ),
             Move::Close => (
                 is_free && has_root && self.without != Some(Step::Closing),
                 tune("SCLOSE", 1.0) * if runs < 16 { 6.0 } else { 1.0 },
             ),
+            Move::Anneal(_, purpose) => {
+                let useful = self.without != Some(Step::Annealing);
+                if purpose == Purpose::Squeeze {
+                    (
+                        useful && self.may_save_coils() && anneal::can_squeeze(self.instance),
+                        tune("SSQ", 20.0),
+                    )
+                } else {
+                    (useful && !coarse, tune("SPO", 4.0))
+                }
+            }
             Move::Redive(size, aim) => {
                 let useful = self.without != Some(Step::Rediving)
                     && (size as u64) < runs.max(4)
@@ -216,7 +248,9 @@ impl<'a> Part<'a> {
                 }
             }
         };
-        if useful { share } else { 0.0 }
+        let rate = |turn: &Turn| f64::from(turn.wins) / (turn.work + 20 * MILLI) as f64;
+        let best_rate = self.turns.iter().map(rate).fold(1e-30, f64::max);
+        if useful { share * (1.0 + tune("ADAPT", 4.0) * rate(turn) / best_rate) } else { 0.0 }
     }
 
     /// The move whose turn it is, as a job with its budget. `None` while there is nothing to do.
@@ -239,7 +273,25 @@ impl<'a> Part<'a> {
             formulation: Formulation { guess_setups: true, ..formulation },
             window_rows: (tune("WINDOW", 240.0) as usize) << tries.min(8),
             cutoff: f64::INFINITY,
-            retries: tune("RETRIES", 0.0) as usize,
+            target_halves: self
+                .coil_step
+                .filter(|_| {
+                    self.may_save_coils()
+                        && (self.instance.feeds.len() == 1 || tune("SEEKALL", 0.0) > 0.0)
+                })
+                .map(|step| {
+                    self.root
+                        .as_ref()
+                        .map_or(0.0, |root| {
+                            ((root.halves - 1e-5) / step as f64).ceil() * step as f64
+                        })
+                        .max(if tries == 0 {
+                            0.0
+                        } else {
+                            self.best.halves_cut(self.instance).saturating_sub(step) as f64
+                        })
+                }),
+            retries: tune("RETRIES", 20.0) as usize,
             early_plans: tries == 0,
         };
         let doubling = |first: u64| (first * MILLI) << tries.min(20);
@@ -258,6 +310,24 @@ impl<'a> Part<'a> {
                 (Work::RoundCoils(self.root.clone()?), tune("ROUNDB", 1000.0) as u64 * MILLI)
             }
             Move::Dive => (Work::Dive(tactics), u64::MAX),
+            Move::Anneal(runs, purpose) => (
+                Work::Anneal {
+                    runs,
+                    purpose: (purpose, self.halves_to_shed(random)),
+                    steps_per_run: if purpose == Purpose::Squeeze {
+                        tune("SSTEPS", 30000.0)
+                    } else {
+                        tune("PSTEPS", 50000.0)
+                    } as usize
+                        * (4 + if purpose == Purpose::Squeeze {
+                            tries.min(40) as usize
+                        } else {
+                            0
+                        })
+                        / 4,
+                },
+                u64::MAX,
+            ),
             Move::Close => (Work::Close, doubling(tune("CLOSEB", 100.0) as u64)),
             Move::Redive(runs, aim) => {
                 plan = if aim == Aim::Cheapest {
@@ -269,7 +339,15 @@ impl<'a> Part<'a> {
                     window_rows: usize::MAX / 2,
                     early_plans: false,
                     cutoff: tune("CUTOFF", 0.05) * scale,
-                    retries: (tune("RRETRIES", 0.0) * runs as f64) as usize,
+                    retries: tune("RRETRIES", 10.0) as usize,
+                    target_halves: tactics.target_halves.filter(|_| aim == Aim::FewerCoils).map(
+                        |_| {
+                            self.best
+                                .halves_cut(self.instance)
+                                .saturating_sub(self.coil_step.unwrap_or(2))
+                                as f64
+                        },
+                    ),
                     ..tactics
                 };
                 if aim == Aim::Cheapest && self.coil_step.is_some() && tune("FIXN", 1.0) > 0.0 {
@@ -344,7 +422,7 @@ impl<'a> Part<'a> {
         let after = Aim::FewerCoils.score(self.instance, &self.fewer_coils);
         let turn = &mut self.turns[index];
         let gain = (before.0.cost - self.score.cost).max(before.1.cost - after.cost).max(0.0);
-        turn.wins += u32::from(gain > 0.0);
+        turn.wins += u32::from(turn.tries > 1 && before.0.cost - self.score.cost > 0.0);
         turn.gains += if matches!(of, Move::Redive(_, Aim::FewerCoils)) {
             (before.1.cost - after.cost).max(0.0)
         } else {
@@ -354,7 +432,9 @@ impl<'a> Part<'a> {
         let charged = if of == Move::Close { work.max(budget / 2) } else { work };
         turn.clock = turn.clock.max(self.now) + charged as f64 / share;
         turn.work += work;
-        if tune("SAY", 0.0) > 1.0 && (gain > 0.0 || !matches!(of, Move::Redive(..))) {
+        if tune("SAY", 0.0) > 1.0
+            && (gain > 0.0 || !matches!(of, Move::Redive(..) | Move::Anneal(_, Purpose::Polish)))
+        {
             eprintln!(
                 "{:6}ms {of:?} {}ms best {:.1} short {:.1} guide {:.1} bound {:.1}",
                 self.work / MILLI,

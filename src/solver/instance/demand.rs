@@ -84,6 +84,14 @@ impl Demand {
         if missing > SLACK_KG { missing } else { 0.0 }
     }
 
+    pub fn firm_shortage_kg(&self, made_kg: f64) -> f64 {
+        if self.is_firm() { self.shortage_kg(made_kg) } else { 0.0 }
+    }
+
+    pub fn limits_strip_weight(&self) -> bool {
+        self.min_strip_kg > 0.0 || self.max_strip_kg.is_finite()
+    }
+
     pub fn surplus_cost(&self, made_kg: f64) -> f64 {
         self.surplus_price * (made_kg - self.target_kg).max(0.0)
     }

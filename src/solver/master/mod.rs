@@ -312,6 +312,14 @@ impl<'a> Master<'a> {
         self.patterns.iter().filter_map(runs).collect()
     }
 
+    /// The half coils that the latest solution cuts.
+    pub fn halves(&self) -> f64 {
+        self.runs()
+            .iter()
+            .map(|(pattern, runs)| runs * self.instance.feeds[pattern.feed].halves as f64)
+            .sum()
+    }
+
     /// What a fill of this feed must be worth for its reduced cost to be zero.
     pub fn break_even(&self, feed: usize) -> f64 {
         let mut value = self.instance.feeds[feed].run_cost + self.setup_guess(feed);
