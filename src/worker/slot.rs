@@ -1,6 +1,7 @@
 //! A slot takes one request at a time from the queue, on a connection of its own. A message that
 //! breaks a connection therefore costs no other job a delivery.
 
+use std::convert::Infallible;
 use std::pin::pin;
 use std::time::Duration;
 
@@ -102,6 +103,7 @@ impl Intake<'_> {
                 tokio::select! {
                     settlement = work => settle(&delivery, settlement).await,
                     error = link.lost() => Err(error),
+                    never = keep_declared(worker, link) => match never {},
                 }
             };
             let (finished, wound_down) = tokio::join!(finishing, self.wind_down(arrival));
@@ -126,11 +128,7 @@ impl Intake<'_> {
     async fn wind_down(&mut self, arrival: Arrival) -> Result<()> {
         let surplus = match arrival {
             Arrival::Lost(error) => return Err(interruption(error)),
-            Arrival::CancelledByBroker => {
-                // New requests need a queue now, and not only once the running job is done.
-                self.worker.broker.declare(self.link).await?;
-                bail!("the broker cancelled the consumer");
-            }
+            Arrival::CancelledByBroker => bail!("the broker cancelled the consumer"),
             // A broker can overrun the prefetch after a message has passed its delivery limit.
             Arrival::Request(delivery) => Some(*delivery),
             Arrival::Pause => None,
@@ -144,6 +142,18 @@ impl Intake<'_> {
             settle(&delivery, attempt::hand_back(self.worker, &delivery).await).await?;
         }
         Ok(())
+    }
+}
+
+/// For a slot that is busy and not consuming: new requests need a queue before its job is done.
+/// Once is not enough, since RabbitMQ 4 cancels consumers before it has finished deleting a queue.
+async fn keep_declared(worker: &Worker, link: &Link) -> Infallible {
+    let mut backoff = Backoff::default();
+    loop {
+        backoff.pause().await;
+        if let Err(error) = worker.broker.declare(link).await {
+            tracing::warn!(error = format!("{error:#}"), "will declare again");
+        }
     }
 }
 
