@@ -3,6 +3,7 @@
 mod admin;
 mod broker_faults;
 mod cancellation;
+mod changed_plans;
 mod messages;
 mod security;
 mod shutdown;
