@@ -21,6 +21,8 @@ pub struct Goal {
     pub patience: usize,
     /// How often cuts may reopen a relaxation that has converged. With none, there are no cuts.
     pub cut_rounds: usize,
+    /// Only orders that lack fewer strips get cuts. For larger ones they cost more than they give.
+    pub cut_below_strips: f64,
     /// Stop once the value is proven to be this close to the relaxation's optimum.
     pub precision: f64,
     /// Stop once a round changes the value by less than this.
@@ -37,6 +39,7 @@ impl Goal {
         lines_per_round: usize::MAX,
         patience: 200_000,
         cut_rounds: 0,
+        cut_below_strips: 6.0,
         precision: 0.0,
         least_progress: 0.0,
         good_enough: f64::NEG_INFINITY,
@@ -81,7 +84,7 @@ pub fn generate_columns(
         if relaxation.bound >= goal.cutoff || !relaxation.finished {
             break;
         }
-        let cuts = if cut_rounds > 0 { master.add_cuts(meter) } else { 0 };
+        let cuts = if cut_rounds > 0 { master.add_cuts(goal.cut_below_strips, meter) } else { 0 };
         let columns =
             deliveries + patterns.into_iter().filter(|pattern| master.add(pattern.clone())).count();
         if columns == 0 || relaxation.value - relaxation.bound <= goal.precision {

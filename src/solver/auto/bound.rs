@@ -3,15 +3,19 @@
 use itertools::Itertools;
 
 use super::lattice::{Lattice, uniform_steel_price};
+use crate::model::KG_SLACK;
 use crate::solver::column_generation::{Goal, generate_columns};
 use crate::solver::draft::Draft;
-use crate::solver::instance::Instance;
+use crate::solver::instance::{Group, Instance};
 use crate::solver::master::{Formulation, Master, Memory};
 use crate::solver::meter::Meter;
 use crate::solver::pricing::ExactOracle;
 
 /// The share of the value by which a bound may stop short of the relaxation's optimum.
 const PRECISION: f64 = 2e-5;
+/// The same where coils are many, and the relaxation is too far below any plan for that to matter.
+const LOOSE_PRECISION: f64 = 5e-3;
+const SAMPLED_LINES: usize = 40;
 
 #[derive(Clone)]
 pub struct Bound {
@@ -22,6 +26,45 @@ pub struct Bound {
     /// Whether more work could not raise it.
     pub finished: bool,
     pub memory: Memory,
+}
+
+/// A bound that needs no relaxation: every kg of strip bears at least its share of the trim and the
+/// compartment that it would on its best feed, if that were filled perfectly. A kg of firm shortage
+/// is charged `shortage_price`.
+pub fn overhead(instance: &Instance, shortage_price: f64) -> f64 {
+    let mut by_group = instance
+        .materials
+        .iter()
+        .map(|material| vec![f64::INFINITY; material.groups.len() + 1])
+        .collect_vec();
+    for feed in &instance.feeds {
+        let edges = feed.run_cost / feed.kg(feed.usable_width) - feed.cost_per_kg;
+        let of_groups =
+            instance.materials[feed.material].groups.iter().map(|Group { route, .. }| {
+                let (trim_kg, strips_kg) =
+                    (feed.kg(route.edge_trim), feed.kg(route.max_width - route.edge_trim));
+                edges + (trim_kg * (edges + feed.cost_per_kg) + route.cost) / strips_kg
+            });
+        for (least, overhead) in by_group[feed.material].iter_mut().zip(of_groups.chain([edges])) {
+            *least = least.min(overhead.max(0.0));
+        }
+    }
+    let mut per_kg = instance
+        .demands
+        .iter()
+        .map(|demand| demand.shortage_price.unwrap_or(shortage_price))
+        .collect_vec();
+    for (material, overheads) in instance.materials.iter().zip(by_group) {
+        for (order, group) in material.orders() {
+            per_kg[order] = per_kg[order].min(overheads[group.unwrap_or(material.groups.len())]);
+        }
+    }
+    instance
+        .demands
+        .iter()
+        .zip(per_kg)
+        .map(|(demand, price)| price * (demand.min_kg - KG_SLACK).max(0.0))
+        .sum()
 }
 
 /// Solves the relaxation of the whole instance, unless its bound reaches `cutoff` first.
@@ -39,6 +82,8 @@ pub fn relax(
     let step = Lattice::of(instance).step;
     let precision = if step > instance.terms.cost_scale / 4.0 {
         crate::solver::tune("LPREC", 0.001) * step
+    } else if instance.stock.len() > 2 * SAMPLED_LINES {
+        LOOSE_PRECISION * near
     } else {
         PRECISION * near
     };
@@ -54,6 +99,17 @@ pub fn relax(
         patience: crate::solver::tune("RPAT", 50000.0) as usize,
         ..Goal::OPTIMUM
     };
+    if instance.stock.len() > 2 * SAMPLED_LINES {
+        // The early rounds prove nothing anyway, so they need not price every line.
+        let sampling = Goal {
+            lines_per_round: SAMPLED_LINES,
+            patience: 1_000,
+            least_progress: 2e-3 * near,
+            cut_rounds: 0,
+            ..goal
+        };
+        generate_columns(&mut master, &mut ExactOracle::default(), sampling, meter)?;
+    }
     let relaxation = generate_columns(&mut master, &mut ExactOracle::default(), goal, meter)?;
     let uncut: f64 =
         instance.demands.iter().map(|demand| demand.cost(0.0, formulation.firm_price)).sum();

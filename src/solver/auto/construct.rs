@@ -13,7 +13,9 @@ use crate::solver::pricing::{ExactOracle, FeedPricer, Request, Worth};
 const FEEDS_TRIED: usize = 6;
 /// The other orders that are offered a place beside the one in hand.
 const COMPANIONS: usize = 200;
-const PATIENCE: usize = 2_000;
+const PATIENCE: usize = 500;
+/// With more orders short than this, a better method will redo the work, and speed matters most.
+const FEW_ORDERS: usize = 30;
 
 /// Adds runs from these feeds until no order gains from another, or the meter runs out.
 pub fn construct(instance: &Instance, draft: &mut Draft, feeds: &[usize], meter: &Meter) {
@@ -42,6 +44,7 @@ pub fn construct(instance: &Instance, draft: &mut Draft, feeds: &[usize], meter:
     }
     let widest_first =
         (0..instance.demands.len()).rev().filter(|&order| !sources[order].is_empty());
+    let feeds_tried = if widest_first.clone().count() <= FEW_ORDERS { FEEDS_TRIED } else { 1 };
     for order in
         widest_first.sorted_by_key(|&order| (!instance.demands[order].is_firm(), choice[order]))
     {
@@ -56,7 +59,7 @@ pub fn construct(instance: &Instance, draft: &mut Draft, feeds: &[usize], meter:
                 })
             });
             let tried =
-                able.flat_map(|feeds| feeds.take(FEEDS_TRIED)).take(2 * FEEDS_TRIED).collect_vec();
+                able.flat_map(|feeds| feeds.take(feeds_tried)).take(2 * feeds_tried).collect_vec();
             let Some(batch) = builder.best_batch(draft, order, &tried, meter) else { break };
             draft.add(instance, batch);
         }

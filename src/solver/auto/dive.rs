@@ -23,11 +23,60 @@ use crate::solver::tune;
 /// Half coils that a relaxation may be off by.
 const HALVES_BLUR: f64 = 1e-5;
 
+/// How much care a dive takes.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    pub window_rows: usize,
+    /// The share of the runs left that one step may round up.
+    step_share: f64,
+    /// A pattern that runs less than this is rounded up only if there is no other.
+    least_runs: f64,
+    /// Its amounts of cost are shares of the dearest run.
+    goal: Goal,
+}
+
+impl Pace {
+    pub fn careful() -> Self {
+        Self {
+            window_rows: tune("WINDOW", 240.0) as usize,
+            step_share: tune("QUOTA", 0.1),
+            least_runs: 0.6,
+            goal: Goal {
+                columns_per_round: tune("COLS", 60.0) as usize,
+                lines_per_round: tune("LINES", 25.0) as usize,
+                patience: tune("PATIENCE", 3000.0) as usize,
+                cut_rounds: 2,
+                cut_below_strips: tune("FEW", 6.0),
+                precision: 0.003,
+                least_progress: tune("PROG", 0.002),
+                ..Goal::OPTIMUM
+            },
+        }
+    }
+
+    /// About six times as fast, for the first plan of a large order book.
+    pub const HASTY: Self = Self {
+        window_rows: 100,
+        step_share: 0.25,
+        least_runs: 0.5,
+        goal: Goal {
+            columns_per_round: 30,
+            lines_per_round: 14,
+            patience: 500,
+            cut_rounds: 1,
+            cut_below_strips: 4.0,
+            precision: 0.005,
+            least_progress: 0.005,
+            ..Goal::OPTIMUM
+        },
+    };
+}
+
 /// How one dive goes about it.
 #[derive(Clone, Copy)]
 pub struct Tactics {
     pub formulation: Formulation,
-    pub window_rows: usize,
+    pub pace: Pace,
     /// Give up once the relaxation costs this much.
     pub cutoff: f64,
     /// The half coils that the whole plan should keep within, where all coils cost the same.
@@ -74,7 +123,7 @@ impl Diver<'_> {
         found: &mut dyn FnMut(&Draft),
     ) -> Option<()> {
         let instance = self.instance;
-        let mut window = Window::new(instance, &draft, self.tactics.window_rows);
+        let mut window = Window::new(instance, &draft, self.tactics.pace.window_rows);
         let mut node = self.relax(draft, &window, memory, None)?;
         if !window.has_waiting() {
             node = self.seek_target(node, &window)?;
@@ -161,7 +210,8 @@ impl Diver<'_> {
 
     /// The first attempt is a bold step, and each further one fixes a single other pattern.
     fn child(&mut self, node: &Node, attempt: usize, window: &Window, cutoff: f64) -> Option<Node> {
-        let draft = self.step(node, attempt, if attempt == 0 { tune("QUOTA", 0.1) } else { 0.0 });
+        let draft =
+            self.step(node, attempt, if attempt == 0 { self.tactics.pace.step_share } else { 0.0 });
         let is_step = draft.batches().len() > node.draft.batches().len();
         let enough = node.value
             + 1e-7 * self.instance.terms.cost_scale
@@ -186,7 +236,9 @@ impl Diver<'_> {
             } else if whole >= 1.0 && fixed < tune("WQUOTA", 2.5) * share * left {
                 whole
             } else {
-                f64::from(fixed == 0.0 || (fixed < share * left && *runs > tune("LEAST", 0.6)))
+                f64::from(
+                    fixed == 0.0 || (fixed < share * left && *runs > self.tactics.pace.least_runs),
+                )
             };
             let runs = (wanted as u32).min(draft.use_for(instance, pattern));
             draft.add(instance, Batch { pattern: pattern.clone(), runs });
@@ -211,15 +263,14 @@ impl Diver<'_> {
         let scale = instance.terms.cost_scale;
         let (good_enough, cutoff) = limits.unwrap_or((f64::NEG_INFINITY, self.tactics.cutoff));
         let seeking = self.tactics.target_halves.is_some() && instance.feeds.len() == 1;
+        let (goal, scale) = (self.tactics.pace.goal, if seeking { 0.0 } else { scale });
+        let cutoff = if window.has_waiting() { f64::INFINITY } else { cutoff };
         let goal = Goal {
-            columns_per_round: tune("COLS", 60.0) as usize,
-            lines_per_round: tune("LINES", 30.0) as usize,
-            patience: tune("PATIENCE", 5000.0) as usize,
-            cut_rounds: tune("CUTS", 2.0) as usize,
-            precision: if seeking { 0.0 } else { tune("PREC", 0.003) * scale },
-            least_progress: if seeking { 0.0 } else { tune("PROG", 0.001) * scale },
+            precision: goal.precision * scale,
+            least_progress: goal.least_progress * scale,
             good_enough,
-            cutoff: if window.has_waiting() { f64::INFINITY } else { cutoff },
+            cutoff,
+            ..goal
         };
         let relaxation = generate_columns(&mut master, &mut self.oracle, goal, meter)
             .filter(|relaxation| relaxation.finished)?;

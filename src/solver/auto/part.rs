@@ -7,7 +7,7 @@ use rand::RngExt;
 use super::Random;
 use super::anneal::{self, Purpose};
 use super::bound::{Bound, coil_step};
-use super::dive::Tactics;
+use super::dive::{Pace, Tactics};
 use super::job::{Finding, Job, Work};
 use super::lattice::Lattice;
 use super::window::Window;
@@ -146,7 +146,7 @@ impl<'a> Part<'a> {
             fewer_coils: plan.clone(),
             best: plan,
             root: None,
-            bound: lattice.lift(0.0),
+            bound: lattice.lift(super::bound::overhead(instance, f64::MAX)),
             least_shortage_kg: 0.0,
             least_halves: 0,
             shortage_bound: None,
@@ -154,7 +154,17 @@ impl<'a> Part<'a> {
             turns: moves
                 .map(|of| Turn {
                     of,
-                    clock: 0.0,
+                    clock: match of {
+                        Move::Redive(runs, _) => {
+                            (runs as u64 * tune("DEFER", 8.0) as u64 * MILLI) as f64
+                                * if coil_step(instance).is_some() && instance.feeds.len() > 1 {
+                                    1.0
+                                } else {
+                                    0.1
+                                }
+                        }
+                        _ => 0.0,
+                    },
                     tries: 0,
                     under_way: 0,
                     work: 0,
@@ -187,11 +197,27 @@ impl<'a> Part<'a> {
     /// One step, or more while the plan is far above the relaxation.
     fn halves_to_shed(&self, random: &mut Random) -> u64 {
         let step = self.coil_step.unwrap_or(2);
+        if !self.may_save_coils()
+            || (self.instance.feeds.len() > 1
+                && self.turns.iter().any(|turn| {
+                    matches!(turn.of, Move::Anneal(_, Purpose::Squeeze)) && turn.tries > 3
+                })
+                && random.random_bool(tune("REPACK", 0.3)))
+        {
+            return 0;
+        }
         let above = self
             .root
             .as_ref()
             .map_or(0.0, |root| self.best.halves_cut(self.instance) as f64 - root.halves);
-        step * (1 + (random.random::<f64>().sqrt() * (above / step as f64 - 1.5)) as u64)
+        step * (1
+            + (random.random::<f64>().powf(tune("BOLD", 1.0)) * (above / step as f64 - 1.5)) as u64)
+    }
+
+    /// A large relaxation proves nothing until it is nearly solved, so it waits for a long search.
+    fn can_afford_relaxation(&self) -> bool {
+        let rows = (self.instance.demands.len() + self.instance.stock.len()) as u64;
+        rows <= 1_000 || self.work >= 20 * MILLI * rows
     }
 
     fn may_save_coils(&self) -> bool {
@@ -207,9 +233,12 @@ impl<'a> Part<'a> {
         let coarse = self.lattice.step > self.instance.terms.cost_scale / 4.0;
         let runs: u64 = self.best.batches().iter().map(|batch| u64::from(batch.runs)).sum();
         let (useful, share) = match turn.of {
-            Move::Relax => (is_free && !has_root, tune("SRELAX", 5.0)),
+            Move::Relax => {
+                (is_free && !has_root && self.can_afford_relaxation(), tune("SRELAX", 5.0))
+            }
             Move::RelaxShortage => (
                 is_free
+                    && self.can_afford_relaxation()
                     && self.shortage_price.is_some()
                     && self.shortage_bound.as_ref().is_none_or(|bound| !bound.finished),
                 2.0,
@@ -218,7 +247,10 @@ impl<'a> Part<'a> {
                 (turn.tries == 0 && has_root && self.coil_step.is_some() && !coarse, 1.0)
             }
             Move::Dive => (
-                self.without != Some(Step::FirstDive) && tune("SDIVE", 1.0) > 0.0,
+                self.without != Some(Step::FirstDive)
+                    && tune("SDIVE", 1.0) > 0.0
+                    && (turn.tries != 1
+                        || 6 * turn.work < self.work.max(tune("DIVEOK", 5000.0) as u64 * MILLI)),
                 tune("SDIVE", 1.0),
             ),
             Move::Close => (
@@ -229,8 +261,8 @@ impl<'a> Part<'a> {
                 let useful = self.without != Some(Step::Annealing);
                 if purpose == Purpose::Squeeze {
                     (
-                        useful && self.may_save_coils() && anneal::can_squeeze(self.instance),
-                        tune("SSQ", 20.0),
+                        useful && self.coil_step.is_some() && anneal::can_squeeze(self.instance),
+                        if coarse { 2.0 } else { tune("SSQ", 15.0) },
                     )
                 } else {
                     (useful && !coarse, tune("SPO", 4.0))
@@ -248,7 +280,7 @@ impl<'a> Part<'a> {
                 }
             }
         };
-        let rate = |turn: &Turn| f64::from(turn.wins) / (turn.work + 20 * MILLI) as f64;
+        let rate = |turn: &Turn| (turn.recent_work / (turn.work + 20 * MILLI) as f64).sqrt();
         let best_rate = self.turns.iter().map(rate).fold(1e-30, f64::max);
         if useful { share * (1.0 + tune("ADAPT", 4.0) * rate(turn) / best_rate) } else { 0.0 }
     }
@@ -271,7 +303,14 @@ impl<'a> Part<'a> {
         let mut formulation = self.formulation;
         let mut tactics = Tactics {
             formulation: Formulation { guess_setups: true, ..formulation },
-            window_rows: (tune("WINDOW", 240.0) as usize) << tries.min(8),
+            pace: match tries.checked_sub(u32::from(self.turns[0].of == Move::Dive)) {
+                None => Pace::HASTY,
+                Some(tries) => {
+                    let mut pace = Pace::careful();
+                    pace.window_rows <<= tries.min(8);
+                    pace
+                }
+            },
             cutoff: f64::INFINITY,
             target_halves: self
                 .coil_step
@@ -315,7 +354,7 @@ impl<'a> Part<'a> {
                     runs,
                     purpose: (purpose, self.halves_to_shed(random)),
                     steps_per_run: if purpose == Purpose::Squeeze {
-                        tune("SSTEPS", 30000.0)
+                        tune("SSTEPS", 15000.0)
                     } else {
                         tune("PSTEPS", 50000.0)
                     } as usize
@@ -336,7 +375,11 @@ impl<'a> Part<'a> {
                     self.fewer_coils.clone()
                 };
                 tactics = Tactics {
-                    window_rows: usize::MAX / 2,
+                    pace: {
+                        let mut pace = Pace::careful();
+                        pace.window_rows = usize::MAX / 2;
+                        pace
+                    },
                     early_plans: false,
                     cutoff: tune("CUTOFF", 0.05) * scale,
                     retries: tune("RRETRIES", 10.0) as usize,
@@ -422,7 +465,11 @@ impl<'a> Part<'a> {
         let after = Aim::FewerCoils.score(self.instance, &self.fewer_coils);
         let turn = &mut self.turns[index];
         let gain = (before.0.cost - self.score.cost).max(before.1.cost - after.cost).max(0.0);
-        turn.wins += u32::from(turn.tries > 1 && before.0.cost - self.score.cost > 0.0);
+        turn.wins += u32::from(before.0.cost - self.score.cost > 0.0);
+        if turn.tries > 1 || of != Move::Dive {
+            turn.recent_work +=
+                (before.0.cost - self.score.cost).clamp(0.0, 0.3 * self.instance.terms.cost_scale);
+        }
         turn.gains += if matches!(of, Move::Redive(_, Aim::FewerCoils)) {
             (before.1.cost - after.cost).max(0.0)
         } else {

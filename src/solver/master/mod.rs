@@ -351,15 +351,13 @@ impl<'a> Master<'a> {
 
     /// Adds rounding cuts that the latest solution breaks, and returns how many.
     /// No column may have been added since that solution.
-    pub fn add_cuts(&mut self, meter: &Meter) -> usize {
+    pub fn add_cuts(&mut self, below_strips: f64, meter: &Meter) -> usize {
         let before = self.rows();
         let mut shares: Vec<Vec<Share>> = vec![Vec::new(); self.tallies.len()];
         for (column, pattern) in &self.patterns {
-            for strips in pattern
-                .totals
-                .iter()
-                .filter(|s| self.tallies[s.order].as_ref().is_some_and(|t| t.takes_cuts()))
-            {
+            for strips in pattern.totals.iter().filter(|s| {
+                self.tallies[s.order].as_ref().is_some_and(|t| t.takes_cuts(below_strips))
+            }) {
                 let strip_kg = self.instance.strip_kg(pattern.feed, strips.order);
                 shares[strips.order].push(Share { column: *column, strip_kg, count: strips.count });
             }

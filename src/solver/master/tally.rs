@@ -125,8 +125,7 @@ impl Tally {
         let mut rows = ByWeight {
             row: 0,
             unit_kg: weights.heaviest,
-            takes_cuts: units.len() > 1
-                && demand.min_kg < crate::solver::tune("FEW", 6.0) * weights.heaviest,
+            takes_cuts: units.len() > 1,
             shortage_columns: Vec::new(),
             surplus_columns: Vec::new(),
             cuts: Vec::new(),
@@ -180,8 +179,9 @@ impl Tally {
         }
     }
 
-    pub fn takes_cuts(&self) -> bool {
-        matches!(self.form, Form::Weight(ByWeight { takes_cuts: true, .. }))
+    /// Whether the order is one for cuts, and lacks fewer than this many strips.
+    pub fn takes_cuts(&self, strips: f64) -> bool {
+        matches!(&self.form, Form::Weight(rows) if rows.takes_cuts && self.demand.min_kg < strips * rows.unit_kg)
     }
 
     /// Adds the best delivery if its reduced cost is negative, and returns that cost, or zero.

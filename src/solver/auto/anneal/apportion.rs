@@ -51,7 +51,10 @@ struct Apportioner<'a> {
     /// Each with its group, its mixes and the one that it has.
     orders: Vec<(usize, Option<usize>, Vec<Counts>, usize)>,
     by_group: Vec<[f64; MAX_FEEDS]>,
-    wish: (f64, f64),
+    /// How many times its least margin each feed should have to spare.
+    margin: f64,
+    /// The share of its value at which spare steel counts.
+    thrift: f64,
 }
 
 /// Whether the instance is of the kind that can be apportioned.
@@ -64,12 +67,13 @@ pub fn apportion(
     instance: &Instance,
     rest: &Draft,
     start: [usize; MAX_FEEDS],
+    thrift: f64,
     random: &mut Random,
     meter: &Meter,
 ) -> Option<Shares> {
     let material = &instance.materials[0];
     let bins = (0..instance.feeds.len()).map(|feed| Bin::of(instance, feed)).collect_vec();
-    let overheads = bins.iter().map(Bin::overhead_per_mm).collect_vec();
+    let overheads = bins.iter().map(|bin| bin.overhead_per_mm() / thrift.sqrt()).collect_vec();
     let mut orders = Vec::new();
     for (order, group) in
         material.orders().filter(|&(order, _)| rest.demand(instance, order).min_kg > 0.0)
@@ -86,7 +90,7 @@ pub fn apportion(
             (!mixes.is_empty() && !meter.is_exhausted()).then_some((order, group, mixes, 0))?,
         );
     }
-    let wish = (tune("WISH", 30.0), tune("WISHR", 0.5));
+
     let mut apportioner = Apportioner {
         instance,
         rest,
@@ -94,7 +98,8 @@ pub fn apportion(
         bins,
         orders,
         by_group: vec![[0.0; MAX_FEEDS]; material.groups.len()],
-        wish,
+        margin: 1.0,
+        thrift,
     };
     let loads = apportioner.anneal(start, random, meter)?;
     let mut strips = vec![Counts::default(); instance.demands.len()];
@@ -111,6 +116,11 @@ pub fn apportion(
     }
     spares.iter().all(|&spare| spare > -tune("SLOP", 20.0)).then_some(())?;
     (spares.iter().sum::<f64>() > -1e-6).then_some(Shares { runs: loads.runs, strips })
+}
+
+/// The mm that this many runs need to spare, for their strips to be packed in practice.
+fn least_margin(runs: usize) -> f64 {
+    if runs == 0 { 0.0 } else { tune("WISH", 25.0) + tune("WISHR", 0.7) * runs as f64 }
 }
 
 impl Bin {
@@ -162,6 +172,10 @@ impl Apportioner<'_> {
                 |from: f64, to: f64| from * (to / from).powf(stage as f64 / (STAGES - 1) as f64);
             let (temperature, softness) =
                 (self.instance.terms.cost_scale * between(hot, cold), between(soft, hard));
+            let spare: f64 = (0..self.bins.len()).map(|bin| self.spare(&loads, bin)).sum();
+            self.margin = (self.thrift.sqrt() * tune("SPREAD", 0.9) * spare
+                / loads.runs.into_iter().map(least_margin).sum::<f64>())
+            .max(1.0);
             let mut energy = self.energy(&loads, softness);
             for _ in 0..steps {
                 let limit = energy - temperature * (1.0 - random.random::<f64>()).ln();
@@ -258,9 +272,8 @@ impl Apportioner<'_> {
     fn energy(&self, loads: &Loads, softness: f64) -> f64 {
         let of_bin = |(index, bin): (usize, &Bin)| {
             let (spare, runs) = (self.spare(loads, index), loads.runs[index]);
-            let wish = if runs == 0 { 0.0 } else { self.wish.0 + self.wish.1 * runs as f64 };
-            let lack = (wish - spare).max(0.0);
-            bin.cost_per_mm * (lack * lack / softness - spare)
+            let lack = (self.margin * least_margin(runs) - spare).max(0.0);
+            bin.cost_per_mm * (lack * lack / softness - self.thrift * spare)
                 + bin.cost_per_trim * self.trim(loads, index)
         };
         self.bins.iter().enumerate().map(of_bin).sum()

@@ -28,7 +28,7 @@ use state::{Penalties, State};
 /// The most runs that are annealed together.
 pub const MAX_RUNS: usize = 500;
 const STAGES: usize = 50;
-const WORK_PER_STEP: usize = 70;
+const WORK_PER_STEP: usize = 110;
 /// Steps between looks at the meter.
 const SPELL: usize = 20_000;
 
@@ -85,7 +85,9 @@ pub fn anneal(
     let mut best: Option<(Score, Vec<Run>)> = None;
     let allowances = (0..1024).map(|index| -((f64::from(index) + 0.5) / 1024.0).ln()).collect_vec();
     let steps = steps_per_run * state.runs.len() / STAGES;
-    let heat = tune("HEAT", 6.0).powf(mover.random.random());
+    let heat = tune("HEAT", 5.0).powf(mover.random.random());
+    let (growth, reweigh_every) =
+        (k("GROW", 0.2, "PGROW", 0.2), tune("EVERY", 50.0) as usize * state.runs.len());
     let mut least_excess_kg = f64::INFINITY;
     'stages: for stage in 0.. {
         if stage % STAGES == 0 && stage > 0 {
@@ -94,7 +96,7 @@ pub fn anneal(
                     + state.score.firm_shortage_kg;
             if !squeeze
                 || best.as_ref().is_some_and(|best| best.0.firm_shortage_kg == 0.0)
-                || excess_kg >= least_excess_kg
+                || (excess_kg >= least_excess_kg && (state.overfull_runs > 2 || stage > 4 * STAGES))
                 || state.overfull_runs > 4 + state.runs.len() / 16
             {
                 break;
@@ -102,13 +104,17 @@ pub fn anneal(
             least_excess_kg = excess_kg;
         }
         let progress = (stage % STAGES) as f64 / (STAGES - 1) as f64;
+        if stage >= STAGES && progress < tune("REHEAT", 0.5) {
+            continue;
+        }
         let between = |from: f64, to: f64| from * (to / from).powf(progress);
         let temperature = instance.terms.cost_scale * between(hot * heat, cold * heat.sqrt());
         state.penalties = Penalties {
             excess: steel_price * (1.0 + between(mu0, mu1)),
             shortage: steel_price * between(la0, la1),
             short_order: instance.terms.cost_scale * k("SFIX", 0.02, "PFIX", 0.02),
-            compartment: instance.terms.cost_scale * k("SSLOT", 0.02, "PSLOT", 0.0),
+            compartment: instance.terms.cost_scale
+                * k("SSLOT", if instance.feeds.len() == 1 { 0.02 } else { 0.002 }, "PSLOT", 0.0),
         };
         for step in 0..steps {
             if step % SPELL == 0 {
@@ -116,6 +122,9 @@ pub fn anneal(
                 if meter.is_exhausted() {
                     break 'stages;
                 }
+            }
+            if step % reweigh_every == 0 {
+                state.reweigh(growth * progress);
             }
             let allowance = temperature * allowances[mover.below(allowances.len())];
             let changed =

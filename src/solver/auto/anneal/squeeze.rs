@@ -39,7 +39,8 @@ pub fn squeeze(
         }
         shed += whole - u64::from(keeps_half);
     }
-    let wanted = apportion(instance, rest, start, random, meter)?;
+    let thrift = if halves > 0 { 1.0 } else { random.random_range(tune("THRIFT", 0.05)..0.5) };
+    let wanted = apportion(instance, rest, start, thrift, random, meter)?;
 
     let mut crammed = Vec::new();
     for feed in (0..instance.feeds.len()).filter(|&feed| wanted.runs[feed] > 0) {

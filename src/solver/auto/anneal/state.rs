@@ -45,6 +45,8 @@ pub struct State<'a> {
     rest: &'a Draft,
     pub runs: Vec<Run>,
     pub measures: Vec<Measure>,
+    /// By run: a factor on the penalty for its excess width, which grows for as long as it has some.
+    urgencies: Vec<f64>,
     pub made_kg: Vec<f64>,
     pub halves_left: Vec<u64>,
     /// By material and order. Empty for a material that is not in play.
@@ -87,6 +89,7 @@ impl<'a> State<'a> {
                 .iter()
                 .map(|run| run.measure(instance, with_sections))
                 .collect::<Option<_>>()?,
+            urgencies: vec![1.0; runs.len()],
             runs,
             made_kg: (0..instance.demands.len()).map(|order| rest.made_kg(order)).collect(),
             halves_left: (0..instance.stock.len()).map(|stock| rest.halves_left(stock)).collect(),
@@ -115,6 +118,18 @@ impl<'a> State<'a> {
         Some(state)
     }
 
+    /// Presses harder on the runs that are still too wide, and eases off the others.
+    pub fn reweigh(&mut self, growth: f64) {
+        let ease = crate::solver::tune("EASE", 0.2);
+        for (urgency, measure) in self.urgencies.iter_mut().zip(&self.measures) {
+            *urgency = if measure.excess_kg > 0.0 {
+                (*urgency * (1.0 + growth)).min(1e3)
+            } else {
+                (*urgency * (1.0 - ease * growth)).max(1.0)
+            };
+        }
+    }
+
     /// The group in which a feed makes an order, if it does.
     pub fn group(&self, feed: usize, order: u16) -> Option<u16> {
         Some(self.groups[self.instance.feeds[feed].material][usize::from(order)])
@@ -131,7 +146,8 @@ impl<'a> State<'a> {
         for ((place, run), measure) in changed().zip(&mut measures) {
             *measure = run.measure(instance, self.with_sections)?;
             cost += measure.cost - self.measures[place].cost;
-            excess_kg += measure.excess_kg - self.measures[place].excess_kg;
+            excess_kg +=
+                self.urgencies[place] * (measure.excess_kg - self.measures[place].excess_kg);
             penalty += self.penalties.compartment
                 * (run.slots().len() as f64 - self.runs[place].slots().len() as f64);
         }
