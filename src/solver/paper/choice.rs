@@ -31,9 +31,12 @@ pub struct Choice {
     pub compartments: Vec<Candidate>,
 }
 
-/// Keeps its solver between calls only to reuse its memory.
+/// Keeps its solvers only to reuse their memory, which is of very different sizes.
 #[derive(Default)]
-pub struct Chooser(Solver);
+pub struct Chooser {
+    of_core: Solver,
+    of_all: Solver,
+}
 
 impl Chooser {
     /// The best choice worth more than `above`, and a bound on every choice.
@@ -87,23 +90,20 @@ impl Chooser {
         pieces.sort_by(|a, b| excess(b).total_cmp(&excess(a)));
         let able_to_beat =
             |value: f64| pieces.partition_point(|piece| fractional_value + excess(piece) > value);
-        let mut solve = |count: usize, above: f64| {
-            let plain = Knapsack {
-                items: pieces[..count].iter().copied().sorted_by_key(|piece| piece.width).collect(),
-                direct: 0..count,
-                capacity: knapsack.capacity,
-                max_pieces: knapsack.max_pieces,
-                remnant: knapsack.remnant,
-                ..Knapsack::default()
-            };
-            self.0.best(&plain, above, meter)
+        let of_first = |count: usize| Knapsack {
+            items: pieces[..count].iter().copied().sorted_by_key(|piece| piece.width).collect(),
+            direct: 0..count,
+            capacity: knapsack.capacity,
+            max_pieces: knapsack.max_pieces,
+            remnant: knapsack.remnant,
+            ..Knapsack::default()
         };
-        let core = solve(able_to_beat(above).min(CORE), above);
+        let core = self.of_core.best(&of_first(able_to_beat(above).min(CORE)), above, meter);
         let best = core.fills.first().map_or(above, |fill| fill.value);
         if able_to_beat(best) <= CORE {
             return core;
         }
-        let all = solve(able_to_beat(best), best);
+        let all = self.of_all.best(&of_first(able_to_beat(best)), best, meter);
         if all.fills.is_empty() { Priced { bound: all.bound, ..core } } else { all }
     }
 }
@@ -127,13 +127,18 @@ fn undominated(
         let across = knapsack.capacity.nanometres() / piece.width.nanometres();
         across.min(knapsack.max_pieces.into()) as u32
     };
-    let substitutes = if copies == Copies::One { pieces.first().map_or(1, fitting) } else { 1 };
+    let narrowest = pieces.first().map_or(1, |piece| piece.width.nanometres());
+    // A choice has so few other pieces that one of this many substitutes is always free.
+    let substitutes = |piece: &Item| match copies {
+        Copies::Any => 1,
+        Copies::One => 1 + ((knapsack.capacity - piece.width).nanometres() / narrowest) as usize,
+    };
     let mut best_values: Vec<f64> = Vec::new();
     pieces.retain(|piece| {
         let rank = best_values.partition_point(|&value| value >= piece.value);
         best_values.insert(rank, piece.value);
-        best_values.truncate(substitutes as usize);
-        rank < substitutes as usize
+        best_values.truncate(substitutes(piece));
+        rank < substitutes(piece)
     });
     if copies == Copies::Any {
         pieces.iter_mut().for_each(|piece| piece.most = fitting(piece));
