@@ -12,6 +12,7 @@ mod search;
 mod tables;
 #[cfg(test)]
 pub mod tests;
+mod unlimited;
 
 pub use feed::{FeedPricer, Worth};
 pub use knapsack::{Fill, Item, Knapsack, KnapsackGroup, Oracle, Priced, Remnant, Request};
@@ -58,6 +59,12 @@ impl Oracle for ExactOracle {
         let optimistic = knapsack.fractional_bound();
         if optimistic <= request.above {
             return Priced { fills: Vec::new(), bound: Some(optimistic) };
+        }
+        if let Some(fill) = unlimited::best_fill(knapsack, meter) {
+            let (bound, is_wanted) = (Some(fill.value), fill.value > request.above);
+            if request.fills == 1 || !is_wanted {
+                return Priced { fills: Vec::from_iter(is_wanted.then_some(fill)), bound };
+            }
         }
         // A rough grid that ignores knives is many times cheaper, and usually guides the search well.
         if !tables::is_exact_when_rough(knapsack) {

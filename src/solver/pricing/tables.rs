@@ -13,7 +13,7 @@ use crate::model::Length;
 use crate::solver::meter::Meter;
 
 /// Enough for 0.1 mm on any real coil.
-const MAX_EXACT_CELLS: i64 = 1 << 15;
+pub const MAX_EXACT_CELLS: i64 = 1 << 15;
 const COARSE_CELLS: i64 = 1 << 12;
 /// Limits the memory of all tables together, at eight bytes each.
 const MAX_ENTRIES: i64 = 1 << 23;
@@ -272,7 +272,7 @@ fn add_item(
 }
 
 /// The widest cell that measures every width exactly.
-fn exact_cell(knapsack: &Knapsack) -> i64 {
+pub fn exact_cell(knapsack: &Knapsack) -> i64 {
     let routes = knapsack.groups.iter().flat_map(|g| [g.route.edge_trim, g.route.min_width]);
     let widths = knapsack.items.iter().map(|item| item.width).chain(routes);
     widths.map(Length::nanometres).reduce(gcd).unwrap_or(knapsack.capacity.nanometres()).max(1)
