@@ -31,12 +31,9 @@ pub struct Choice {
     pub compartments: Vec<Candidate>,
 }
 
-/// Keeps its solvers only to reuse their memory, which is of very different sizes.
+/// Keeps its solver between calls only to reuse its memory.
 #[derive(Default)]
-pub struct Chooser {
-    of_core: Solver,
-    of_all: Solver,
-}
+pub struct Chooser(Solver);
 
 impl Chooser {
     /// The best choice worth more than `above`, and a bound on every choice.
@@ -98,12 +95,12 @@ impl Chooser {
             remnant: knapsack.remnant,
             ..Knapsack::default()
         };
-        let core = self.of_core.best(&of_first(able_to_beat(above).min(CORE)), above, meter);
+        let core = self.0.best(&of_first(able_to_beat(above).min(CORE)), above, meter);
         let best = core.fills.first().map_or(above, |fill| fill.value);
         if able_to_beat(best) <= CORE {
             return core;
         }
-        let all = self.of_all.best(&of_first(able_to_beat(best)), best, meter);
+        let all = self.0.best(&of_first(able_to_beat(best)), best, meter);
         if all.fills.is_empty() { Priced { bound: all.bound, ..core } } else { all }
     }
 }

@@ -3,29 +3,38 @@
 //! Vectorised dynamic programs (`tables`) bound what any remaining width can still be worth. A
 //! depth-first search (`search`) follows those bounds, and enforces what the tables leave out: an
 //! order's limit across compartments, and widths finer than their grid. Where they leave nothing
-//! out, which is the usual case, it walks straight to the optimum.
+//! out, which is the usual case, it walks straight to the optimum. A knapsack in which no limit
+//! binds at all needs neither the layers nor the search, and has a shorter way (`unlimited`).
 
 mod feed;
+mod grid;
 pub mod kernel;
 mod knapsack;
 mod search;
+mod table;
 mod tables;
 #[cfg(test)]
 pub mod tests;
 mod unlimited;
 
 pub use feed::{FeedPricer, Worth};
-pub use knapsack::{Fill, Item, Knapsack, KnapsackGroup, Oracle, Priced, Remnant, Request};
-pub use tables::gcd;
+pub use grid::gcd;
+pub use knapsack::{Fill, Item, Knapsack, KnapsackGroup, Oracle, Priced, Request};
 
 use super::meter::Meter;
+use grid::Detail;
 use search::Search;
-use tables::{Detail, Tables};
+use tables::Tables;
+use unlimited::Unlimited;
+
+/// The steps of a search on the rough grid, before the full one is tried.
+const ROUGH_PATIENCE: usize = 3_000;
 
 /// The exact oracle. It keeps its tables between calls only to reuse their memory.
 #[derive(Default)]
 pub struct ExactOracle {
     tables: Tables,
+    unlimited: Unlimited,
 }
 
 impl ExactOracle {
@@ -60,18 +69,16 @@ impl Oracle for ExactOracle {
         if optimistic <= request.above {
             return Priced { fills: Vec::new(), bound: Some(optimistic) };
         }
-        if let Some(fill) = unlimited::best_fill(knapsack, meter) {
+        if let Some(fill) = self.unlimited.best_fill(knapsack, meter) {
             let (bound, is_wanted) = (Some(fill.value), fill.value > request.above);
+            // Only the search can give several fills.
             if request.fills == 1 || !is_wanted {
                 return Priced { fills: Vec::from_iter(is_wanted.then_some(fill)), bound };
             }
         }
         // A rough grid that ignores knives is many times cheaper, and usually guides the search well.
-        if !tables::is_exact_when_rough(knapsack) {
-            let brief = Request {
-                patience: request.patience.min(crate::solver::tune("BRIEF", 3000.0) as usize),
-                ..request
-            };
+        if !grid::is_exact_when_rough(knapsack) {
+            let brief = Request { patience: request.patience.min(ROUGH_PATIENCE), ..request };
             let priced = self.attempt(knapsack, Detail::Rough, brief, meter);
             let enough = !priced.fills.is_empty() && !request.prove_best();
             if enough || priced.is_settled(request) {

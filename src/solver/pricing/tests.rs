@@ -6,6 +6,7 @@ use itertools::Itertools;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::knapsack::Remnant;
 use super::*;
 use crate::model::{Length, Route, Strips};
 use crate::solver::meter::Unwatched;

@@ -3,30 +3,35 @@
 //! Nothing then has to be searched, so it needs no layers: one row for each group stays in the
 //! cache, and a strip or compartment that narrower ones already match is never added.
 
+use super::grid::{MAX_ENTRIES, MAX_EXACT_CELLS, exact_cell};
 use super::kernel::{add_freely, add_once};
 use super::knapsack::{Fill, Item, Knapsack, KnapsackGroup, tolerance};
-use super::tables::{MAX_EXACT_CELLS, exact_cell};
 use crate::model::{Length, Strips};
 use crate::solver::meter::Meter;
 use crate::solver::pattern::Slitting;
 
-/// Limits the memory of all rows together, at eight bytes each.
-const MAX_ENTRIES: usize = 1 << 22;
+/// Keeps the row of each group between calls only to reuse its memory.
+#[derive(Default)]
+pub struct Unlimited {
+    insides: Vec<Row<usize>>,
+}
 
-/// The best fill. `None` if the knapsack has a remnant, a curve or a limit that binds, or if its
-/// widths are too fine.
-pub fn best_fill(knapsack: &Knapsack, meter: &Meter) -> Option<Fill> {
-    let is_unlimited = |item: &Item| {
-        item.curve.is_none() && item.width * item.most + item.width > knapsack.capacity
-    };
-    if knapsack.remnant.is_some() || !knapsack.items.iter().all(is_unlimited) {
-        return None;
+impl Unlimited {
+    /// The best fill. `None` if the knapsack has a remnant, a curve or a limit that binds, or if its
+    /// widths are too fine.
+    pub fn best_fill(&mut self, knapsack: &Knapsack, meter: &Meter) -> Option<Fill> {
+        let is_unlimited = |item: &Item| {
+            item.curve.is_none() && item.width * item.most + item.width > knapsack.capacity
+        };
+        if knapsack.remnant.is_some() || !knapsack.items.iter().all(is_unlimited) {
+            return None;
+        }
+        let program = Program { knapsack, cell: exact_cell(knapsack), meter };
+        let cells = program.cells(knapsack.capacity);
+        let is_affordable = cells <= MAX_EXACT_CELLS as usize
+            && cells * knapsack.groups.len() <= MAX_ENTRIES as usize;
+        is_affordable.then(|| program.solve(&mut self.insides))?
     }
-    let program = Program { knapsack, cell: exact_cell(knapsack), meter };
-    let cells = program.cells(knapsack.capacity);
-    let is_affordable =
-        cells <= MAX_EXACT_CELLS as usize && cells * knapsack.groups.len() <= MAX_ENTRIES;
-    is_affordable.then(|| program.solve())?
 }
 
 struct Program<'a> {
@@ -50,23 +55,13 @@ enum Piece {
 }
 
 impl Program<'_> {
-    fn solve(&self) -> Option<Fill> {
-        let Knapsack { groups, direct, capacity, max_pieces, .. } = self.knapsack;
-        let insides: Vec<_> = groups.iter().map(|group| self.inside(group)).collect();
-        let mut compartments = vec![0.0; self.cells(*capacity) + 1];
-        for (KnapsackGroup { route, .. }, inside) in groups.iter().zip(&insides) {
-            let least = self.cells(route.min_width.max(route.edge_trim));
-            let values = inside.values.get(least - self.cells(route.edge_trim)..);
-            add_once(&mut compartments, values.unwrap_or_default(), least, -route.cost);
+    fn solve(&self, insides: &mut Vec<Row<usize>>) -> Option<Fill> {
+        let Knapsack { groups, capacity, max_pieces, .. } = self.knapsack;
+        insides.resize_with(groups.len(), || Row::new(0));
+        for (group, row) in groups.iter().zip(insides.iter_mut()) {
+            self.fill_inside(group, row);
         }
-        let mut coil = Row::new(self.cells(*capacity));
-        for item in direct.clone() {
-            let Item { width, value, .. } = self.knapsack.items[item];
-            coil.offer(Piece::Direct { item }, self.cells(width), value);
-        }
-        for (cells, &value) in compartments.iter().enumerate() {
-            coil.offer(Piece::Compartment, cells, value);
-        }
+        let coil = self.coil(&self.best_by_width(insides));
         let work: usize = insides.iter().map(Row::work).sum();
         self.meter.spend(work + coil.work() + 15 * self.knapsack.items.len());
 
@@ -76,18 +71,53 @@ impl Program<'_> {
             match piece {
                 Piece::Direct { item } => self.add_strip(&mut slitting.direct, item),
                 Piece::Compartment => {
-                    slitting.compartments.push(self.strips(&insides, cells, value)?)
+                    slitting.compartments.push(self.strips(insides, cells, value)?)
                 }
             }
         }
         Some(Fill { value: coil.values[self.cells(*capacity)], slitting })
     }
 
-    fn inside(&self, KnapsackGroup { route, items }: &KnapsackGroup) -> Row<usize> {
+    fn fill_inside(&self, KnapsackGroup { route, items }: &KnapsackGroup, row: &mut Row<usize>) {
         let room = route.max_width.min(self.knapsack.capacity) - route.edge_trim;
-        let mut row = Row::new(self.cells(room.max(Length::ZERO)));
+        row.reset(self.cells(room.max(Length::ZERO)));
         for (index, item) in items.clone().zip(&self.knapsack.items[items.clone()]) {
             row.offer(index, self.cells(item.width), item.value);
+        }
+    }
+
+    /// The value of the best compartment of any group, by its cells.
+    fn best_by_width(&self, insides: &[Row<usize>]) -> Vec<f64> {
+        let mut compartments = vec![0.0; self.cells(self.knapsack.capacity) + 1];
+        for (KnapsackGroup { route, .. }, inside) in self.knapsack.groups.iter().zip(insides) {
+            let least = self.cells(route.min_width.max(route.edge_trim));
+            let values = inside.values.get(least - self.cells(route.edge_trim)..);
+            add_once(&mut compartments, values.unwrap_or_default(), least, -route.cost);
+        }
+        compartments
+    }
+
+    /// Is the best only at the coil's full width. Pieces come densest first, so that a good solution
+    /// soon rules out each piece that could not beat it even beside the densest.
+    fn coil(&self, compartments: &[f64]) -> Row<Piece> {
+        let direct = self.knapsack.direct.clone().map(|item| {
+            let Item { width, value, .. } = self.knapsack.items[item];
+            (Piece::Direct { item }, self.cells(width), value)
+        });
+        let rises =
+            (1..compartments.len()).filter(|&cells| compartments[cells] > compartments[cells - 1]);
+        let compartments = rises.map(|cells| (Piece::Compartment, cells, compartments[cells]));
+        let room = self.cells(self.knapsack.capacity);
+        let mut pieces: Vec<_> =
+            direct.chain(compartments).filter(|&(_, cells, _)| cells <= room).collect();
+        let density = |&(_, cells, value): &(Piece, usize, f64)| value / cells as f64;
+        pieces.sort_unstable_by(|a, b| density(b).total_cmp(&density(a)));
+
+        let (mut row, densest) = (Row::new(room), pieces.first().map_or(0.0, density));
+        for (piece, cells, value) in pieces {
+            if value + densest * (room - cells) as f64 > row.values[room] {
+                row.offer(piece, cells, value);
+            }
         }
         row
     }
@@ -126,6 +156,12 @@ impl<T: Copy> Row<T> {
         Self { values: vec![0.0; cells + 1], pieces: Vec::new() }
     }
 
+    fn reset(&mut self, cells: usize) {
+        self.values.clear();
+        self.values.resize(cells + 1, 0.0);
+        self.pieces.clear();
+    }
+
     fn offer(&mut self, piece: T, cells: usize, value: f64) {
         if self.values.get(cells).is_some_and(|&best| value > best) {
             add_freely(&mut self.values, cells, value);
@@ -161,7 +197,7 @@ mod tests {
 
     #[test]
     fn its_fill_equals_brute_force_or_it_declines() {
-        let mut solved = 0;
+        let (mut unlimited, mut solved) = (Unlimited::default(), 0);
         for seed in 0..300 {
             let mut knapsack = random_knapsack(seed, [10_000_000, 500_000][seed as usize % 2]);
             knapsack.capacity = knapsack.capacity - Length::from_mm(250.0);
@@ -171,7 +207,7 @@ mod tests {
                 (item.most, item.curve) = (fitting.max(1) as u32, None);
             }
             let meter = Meter::new(&Unwatched, u64::MAX);
-            let Some(fill) = best_fill(&knapsack, &meter) else { continue };
+            let Some(fill) = unlimited.best_fill(&knapsack, &meter) else { continue };
             for value in [appraise(&knapsack, &fill.slitting).unwrap(), best_value(&knapsack)] {
                 assert!((value - fill.value).abs() < 1e-6, "seed {seed}: {fill:?}, not {value}");
             }
