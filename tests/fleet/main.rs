@@ -5,6 +5,7 @@ mod broker_faults;
 mod cancellation;
 mod changed_plans;
 mod messages;
+mod methods;
 mod security;
 mod shutdown;
 mod solver_faults;
