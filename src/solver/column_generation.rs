@@ -10,6 +10,11 @@ use super::meter::Meter;
 use super::pattern::{Pattern, scramble};
 use super::pricing::{FeedPricer, Oracle, Request};
 
+/// The rounds in a row that may fall short of `Goal::least_progress`.
+const MAX_STALLS: usize = 2;
+/// How many times likelier a line that the solution cuts is to be sampled.
+const FAVOUR: u64 = 3;
+
 /// How far to take the relaxation.
 #[derive(Clone, Copy, Debug)]
 pub struct Goal {
@@ -25,7 +30,7 @@ pub struct Goal {
     pub cut_below_strips: f64,
     /// Stop once the value is proven to be this close to the relaxation's optimum.
     pub precision: f64,
-    /// Stop once a round changes the value by less than this.
+    /// Stop once rounds change the value by less than this.
     pub least_progress: f64,
     /// Stop once the value is this low.
     pub good_enough: f64,
@@ -100,17 +105,7 @@ pub fn generate_columns(
         stalls =
             if (relaxation.value - value).abs() < goal.least_progress { stalls + 1 } else { 0 };
         relaxation.value = value;
-        if crate::solver::tune("TRACE", 0.0) > 1.0 {
-            eprintln!(
-                "  cg {:.1} {:.1} rows {} cols {} +{columns} +{deliveries} +{cuts} at {}ms",
-                relaxation.value,
-                relaxation.bound,
-                master.rows(),
-                master.columns(),
-                meter.spent() / 1_000_000
-            );
-        }
-        if stalls >= crate::solver::tune("STALLS", 2.0) as usize {
+        if stalls >= MAX_STALLS {
             break;
         }
     }
@@ -166,11 +161,7 @@ impl Pricing<'_> {
             master.runs().iter().map(|(pattern, _)| stock(pattern.feed)).collect();
         lines.sort_by_cached_key(|line| {
             let lot = scramble(self.meter.spent() ^ line[0].0 as u64);
-            if cut.contains(&stock(line[0].0)) {
-                lot / crate::solver::tune("FAVOUR", 3.0) as u64
-            } else {
-                lot
-            }
+            if cut.contains(&stock(line[0].0)) { lot / FAVOUR } else { lot }
         });
         lines.truncate(self.goal.lines_per_round);
     }

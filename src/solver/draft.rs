@@ -46,6 +46,23 @@ impl Score {
     }
 }
 
+impl std::ops::Add for Score {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let firm_shortage_kg = self.firm_shortage_kg + other.firm_shortage_kg;
+        Self { firm_shortage_kg, cost: self.cost + other.cost }
+    }
+}
+
+impl std::ops::Sub for Score {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + Self { firm_shortage_kg: -other.firm_shortage_kg, cost: -other.cost }
+    }
+}
+
 impl Draft {
     pub fn empty(instance: &Instance) -> Self {
         Self {
@@ -73,6 +90,10 @@ impl Draft {
 
     pub fn batches(&self) -> &[Batch] {
         &self.batches
+    }
+
+    pub fn runs(&self) -> u64 {
+        self.batches.iter().map(|batch| u64::from(batch.runs)).sum()
     }
 
     pub fn made_kg(&self, order: usize) -> f64 {
@@ -117,15 +138,6 @@ impl Draft {
     pub fn useful_strips(&self, instance: &Instance, feed: usize, order: usize) -> u32 {
         let steel_price = instance.feeds[feed].cost_per_kg;
         self.demand(instance, order).useful_strips(instance.strip_kg(feed, order), steel_price)
-    }
-
-    /// The pattern without the strips that are of no more use. It may be empty.
-    pub fn fitted(&self, instance: &Instance, pattern: &Arc<Pattern>) -> Arc<Pattern> {
-        let useful = |order| self.useful_strips(instance, pattern.feed, order);
-        if pattern.totals.iter().all(|strips| strips.count <= useful(strips.order)) {
-            return pattern.clone();
-        }
-        pattern.trimmed(instance, useful).into()
     }
 
     /// Adds a batch for which there is room.

@@ -32,18 +32,20 @@ pub struct Options {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
     WholeStripRows,
-    FirstDive,
+    Diving,
     Rediving,
-    Annealing,
+    Squeezing,
+    Polishing,
     Closing,
 }
 
 impl Step {
-    pub const ALL: [(Self, &str); 5] = [
+    pub const ALL: [(Self, &str); 6] = [
         (Self::WholeStripRows, "whole-strip-rows"),
-        (Self::FirstDive, "first-dive"),
+        (Self::Diving, "diving"),
         (Self::Rediving, "rediving"),
-        (Self::Annealing, "annealing"),
+        (Self::Squeezing, "squeezing"),
+        (Self::Polishing, "polishing"),
         (Self::Closing, "closing"),
     ];
 }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::lattice::{Lattice, uniform_steel_price};
 use crate::model::KG_SLACK;
-use crate::solver::column_generation::{Goal, generate_columns};
+use crate::solver::column_generation::{Goal, Relaxation, generate_columns};
 use crate::solver::draft::Draft;
 use crate::solver::instance::{Group, Instance};
 use crate::solver::master::{Formulation, Master, Memory};
@@ -15,7 +15,12 @@ use crate::solver::pricing::ExactOracle;
 const PRECISION: f64 = 2e-5;
 /// The same where coils are many, and the relaxation is too far below any plan for that to matter.
 const LOOSE_PRECISION: f64 = 5e-3;
+/// The same as a share of a step, where costs come in large steps.
+const STEP_PRECISION: f64 = 1e-3;
 const SAMPLED_LINES: usize = 40;
+/// With more orders, rounding cuts cost more time than they raise the bound.
+const MOST_ORDERS_FOR_CUTS: usize = 50;
+const PATIENCE: usize = 50_000;
 
 #[derive(Clone)]
 pub struct Bound {
@@ -79,24 +84,20 @@ pub fn relax(
     let mut master = Master::new(instance, &empty, &feeds, formulation, memory, meter)?;
     let one_setup =
         if instance.terms.paid_layouts.is_empty() { instance.terms.setup_cost } else { 0.0 };
-    let step = Lattice::of(instance).step;
-    let precision = if step > instance.terms.cost_scale / 4.0 {
-        crate::solver::tune("LPREC", 0.001) * step
+    let lattice = Lattice::of(instance);
+    let precision = if lattice.is_coarse(instance) {
+        STEP_PRECISION * lattice.step
     } else if instance.stock.len() > 2 * SAMPLED_LINES {
         LOOSE_PRECISION * near
     } else {
         PRECISION * near
     };
-    let cut_rounds = if instance.demands.len() <= crate::solver::tune("CUTORDERS", 50.0) as usize {
-        5
-    } else {
-        0
-    };
+    let cut_rounds = if instance.demands.len() <= MOST_ORDERS_FOR_CUTS { 5 } else { 0 };
     let goal = Goal {
         cut_rounds,
         precision,
         cutoff: cutoff - one_setup,
-        patience: crate::solver::tune("RPAT", 50000.0) as usize,
+        patience: PATIENCE,
         ..Goal::OPTIMUM
     };
     if instance.stock.len() > 2 * SAMPLED_LINES {
@@ -110,7 +111,18 @@ pub fn relax(
         };
         generate_columns(&mut master, &mut ExactOracle::default(), sampling, meter)?;
     }
-    let relaxation = generate_columns(&mut master, &mut ExactOracle::default(), goal, meter)?;
+    let mut relaxation = generate_columns(&mut master, &mut ExactOracle::default(), goal, meter)?;
+    // Pricing that ran out of patience leaves the bound short, which matters if that costs a step.
+    for patience in [8 * PATIENCE, 64 * PATIENCE] {
+        let lift = |value: f64| lattice.lift(value + one_setup);
+        let loses_step = lattice.is_coarse(instance)
+            && lift(relaxation.value - precision) > lift(relaxation.bound) + precision;
+        if relaxation.finished && relaxation.bound < goal.cutoff && loses_step {
+            let goal = Goal { patience, ..goal };
+            let again = generate_columns(&mut master, &mut ExactOracle::default(), goal, meter)?;
+            relaxation = Relaxation { bound: again.bound.max(relaxation.bound), ..again };
+        }
+    }
     let uncut: f64 =
         instance.demands.iter().map(|demand| demand.cost(0.0, formulation.firm_price)).sum();
     let halves = master.halves();

@@ -1,63 +1,91 @@
-//! Runs jobs on several threads, and hands their results back in the order in which they were
-//! given. What a search does next therefore never depends on which thread was quicker.
+//! Runs jobs on several threads, and hands their results back as they come.
 
-use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
+use std::thread;
+use std::time::Duration;
+
+use crate::solver::{Monitor, Progress};
 
 /// Pricing recurses once for each order in a pattern.
 const STACK_BYTES: usize = 32 << 20;
+const WAKING_INTERVAL: Duration = Duration::from_millis(50);
 
-type Errand<'a> = Box<dyn FnOnce() + Send + 'a>;
+type Errand<'a, T> = Box<dyn FnOnce(&dyn Monitor) -> T + Send + 'a>;
 
-pub struct Crew<'a, T> {
-    errands: Sender<Errand<'a>>,
-    results: VecDeque<Receiver<T>>,
+pub struct Crew<'crew, 'job, T> {
+    errands: Sender<Errand<'job, T>>,
+    results: Receiver<thread::Result<T>>,
+    recall: &'crew Recall<'crew>,
+    threads: usize,
+    under_way: usize,
 }
 
-impl<'a, T: Send + 'a> Crew<'a, T> {
-    /// Runs `lead` on this thread with a crew of `threads`. Jobs under way are awaited at the end.
-    pub fn with<R>(threads: usize, lead: impl FnOnce(&mut Self) -> R) -> R {
-        let (errands, queue) = channel::<Errand<'a>>();
+/// Stops jobs when the monitor says so, and when nobody waits for them any more.
+struct Recall<'a> {
+    monitor: &'a dyn Monitor,
+    dismissed: AtomicBool,
+}
+
+impl<'job, T: Send> Crew<'_, 'job, T> {
+    /// Runs `lead` on this thread with a crew. Jobs that are under way at its end are stopped.
+    pub fn with<R>(
+        threads: usize,
+        monitor: &dyn Monitor,
+        lead: impl FnOnce(&mut Crew<'_, 'job, T>) -> R,
+    ) -> R {
+        let (errands, queue) = channel::<Errand<'job, T>>();
+        let (replies, results) = channel();
         let queue = Mutex::new(queue);
+        let recall = &Recall { monitor, dismissed: AtomicBool::new(false) };
         let work = || {
             while let Some(errand) = queue.lock().ok().and_then(|queue| queue.recv().ok()) {
-                errand();
+                drop(replies.send(catch_unwind(AssertUnwindSafe(|| errand(recall)))));
             }
         };
-        std::thread::scope(|scope| {
+        thread::scope(|scope| {
+            let mut crew = Crew { errands, results, recall, threads, under_way: 0 };
             for _ in 0..threads {
-                let thread =
-                    std::thread::Builder::new().name("solver".into()).stack_size(STACK_BYTES);
+                let thread = thread::Builder::new().name("solver".into()).stack_size(STACK_BYTES);
                 thread.spawn_scoped(scope, work).expect("the system allows another thread");
             }
-            lead(&mut Self { errands, results: VecDeque::new() })
+            lead(&mut crew)
         })
     }
 
-    pub fn under_way(&self) -> usize {
-        self.results.len()
+    pub fn has_idle_thread(&self) -> bool {
+        self.under_way < self.threads
     }
 
-    pub fn give(&mut self, job: impl FnOnce() -> T + Send + 'a) {
-        let (reply, result) = channel();
-        // Nobody listens once the search has ended, and then the result is of no use.
-        let errand = move || drop(reply.send(job()));
-        self.errands.send(Box::new(errand)).expect("the queue outlives the crew");
-        self.results.push_back(result);
+    pub fn give(&mut self, job: impl FnOnce(&dyn Monitor) -> T + Send + 'job) {
+        self.errands.send(Box::new(job)).expect("the queue outlives the crew");
+        self.under_way += 1;
     }
 
-    /// The result of the oldest job, if any is under way. `waiting` is called now and then meanwhile.
+    /// The next result, if any job is under way. Until it comes, `waiting` is called now and then.
     pub fn take(&mut self, mut waiting: impl FnMut()) -> Option<T> {
-        let result = self.results.pop_front()?;
+        self.under_way = self.under_way.checked_sub(1)?;
         loop {
-            match result.recv_timeout(std::time::Duration::from_millis(100)) {
-                Ok(result) => return Some(result),
-                Err(std::sync::mpsc::RecvTimeoutError::Timeout) => waiting(),
-                Err(std::sync::mpsc::RecvTimeoutError::Disconnected) => {
-                    panic!("a solver thread panicked")
-                }
+            match self.results.recv_timeout(WAKING_INTERVAL) {
+                Ok(result) => return Some(result.unwrap_or_else(|panic| resume_unwind(panic))),
+                Err(_) => waiting(),
             }
         }
     }
+}
+
+impl<T> Drop for Crew<'_, '_, T> {
+    fn drop(&mut self) {
+        self.recall.dismissed.store(true, Ordering::Relaxed);
+    }
+}
+
+impl Monitor for Recall<'_> {
+    fn should_stop(&self) -> bool {
+        self.dismissed.load(Ordering::Relaxed) || self.monitor.should_stop()
+    }
+
+    fn report(&self, _: Progress) {}
 }

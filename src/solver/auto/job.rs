@@ -1,6 +1,7 @@
 //! The units of work that threads share. A job depends only on what it is given, so its result is
 //! the same whichever thread runs it, and whenever.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -12,34 +13,38 @@ use super::bound::{self, Bound};
 use super::closing::{Closure, close};
 use super::dive::{Diver, Tactics};
 use super::lattice::Lattice;
+use super::moves::Move;
 use super::neighbourhood::Neighbourhood;
-use super::part::Aim;
+use super::plans::{Aim, Change};
 use crate::solver::draft::{Batch, Draft, Score};
 use crate::solver::instance::Instance;
 use crate::solver::master::{Formulation, Memory};
 use crate::solver::meter::Meter;
-use crate::solver::pricing::ExactOracle;
+
+/// Of handing a job out and taking its result in.
+const WORK_PER_JOB: u64 = 30_000;
 
 pub struct Job<'a> {
+    pub of: Move,
     pub instance: &'a Instance,
     pub formulation: Formulation,
     pub lattice: Lattice,
     /// The plan to improve on.
     pub plan: Arc<Draft>,
-    pub memory: Arc<Memory>,
+    /// The relaxation to start from.
+    pub root: Option<Arc<Bound>>,
     pub seed: u64,
     pub work: Work,
+    pub budget: u64,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub enum Work {
     Relax,
-    /// The bound for plans that leave firm orders short.
     RelaxShortage,
-    RoundCoils(Arc<Bound>),
-    /// From nothing.
+    RoundCoils,
     Dive(Tactics),
-    /// Takes this many runs out of the plan, and dives again.
+    /// The cutoff of the tactics counts from the cost of the plan.
     Redive {
         runs: usize,
         aim: Aim,
@@ -47,106 +52,79 @@ pub enum Work {
     },
     Anneal {
         runs: usize,
-        purpose: (Purpose, u64),
+        purpose: Purpose,
         steps_per_run: usize,
     },
     Close,
 }
 
+pub struct Done {
+    pub of: Move,
+    pub finding: Option<Finding>,
+    pub work: u64,
+    pub budget: u64,
+}
+
 pub enum Finding {
-    Nothing,
-    Bound(Bound),
-    ShortageBound(Bound),
-    Coils {
-        bound: f64,
-        least_halves: u64,
-    },
+    Root(Bound),
+    ShortageRoot(Bound),
+    Coils { bound: f64, least_halves: u64 },
     Plan(Draft),
-    /// The plan with `taken` replaced by the batches at its end, from `kept` on.
-    Change {
-        plan: Draft,
-        taken: Vec<Batch>,
-        kept: usize,
-        aim: Aim,
-    },
+    Change(Change),
     Closure(Closure),
 }
 
 impl Job<'_> {
     /// `early_plan` hears of plans at once, in case the job is not given the time to finish.
-    pub fn run(&self, meter: &Meter, early_plan: &dyn Fn(&Draft)) -> Finding {
-        let Self { instance, formulation, .. } = *self;
+    pub fn run(&self, meter: &Meter, early_plan: &dyn Fn(&Draft)) -> Done {
+        let finding = meter.within(self.budget, |meter| self.find(meter, early_plan));
+        Done { of: self.of, finding, work: meter.spent() + WORK_PER_JOB, budget: self.budget }
+    }
+
+    fn find(&self, meter: &Meter, early_plan: &dyn Fn(&Draft)) -> Option<Finding> {
+        let Self { instance, formulation, lattice, .. } = *self;
+        let random = &mut Random::seed_from_u64(self.seed);
         let known = self.plan.score(instance);
-        let all_feeds = || (0..instance.feeds.len()).collect_vec();
-        let cutoff = if known.firm_shortage_kg == 0.0 {
-            self.lattice.below(known.cost)
-        } else {
-            f64::INFINITY
+        let wanted = lattice.below(known.cost);
+        let cutoff = if known.firm_shortage_kg == 0.0 { wanted } else { f64::INFINITY };
+        let relax = |cutoff| {
+            bound::relax(instance, formulation, (known.cost, cutoff), &self.memory(), meter)
         };
-        let finding = match &self.work {
-            Work::Relax => {
-                bound::relax(instance, formulation, (known.cost, cutoff), &self.memory, meter)
-                    .map(Finding::Bound)
-            }
-            Work::RelaxShortage => bound::relax(
-                instance,
-                formulation,
-                (known.cost, f64::INFINITY),
-                &self.memory,
-                meter,
-            )
-            .map(Finding::ShortageBound),
-            Work::RoundCoils(root) => {
-                bound::round_coils(instance, formulation, root, cutoff, meter)
+        match self.work {
+            Work::Relax => relax(cutoff).map(Finding::Root),
+            Work::RelaxShortage => relax(f64::INFINITY).map(Finding::ShortageRoot),
+            Work::RoundCoils => {
+                bound::round_coils(instance, formulation, self.root.as_ref()?, cutoff, meter)
                     .map(|(bound, least_halves)| Finding::Coils { bound, least_halves })
             }
             Work::Dive(tactics) => {
-                let mut random = Random::seed_from_u64(self.seed);
-                let start = (Draft::empty(instance), &*self.memory);
-                self.dive(
-                    start,
-                    &all_feeds(),
-                    (*tactics, Aim::Cheapest),
-                    &mut random,
-                    meter,
-                    early_plan,
-                )
-                .map(Finding::Plan)
+                let feeds = (0..instance.feeds.len()).collect_vec();
+                let diver = Diver::new(instance, &feeds, lattice, tactics, random, meter);
+                best_of(diver, Draft::empty(instance), &self.memory(), Aim::Cheapest, early_plan)
+                    .map(Finding::Plan)
             }
-            Work::Redive { runs, aim, tactics } => self.redive(*runs, *aim, *tactics, meter),
+            Work::Redive { runs, aim, tactics } => {
+                self.redive(runs, aim, tactics, random, meter).map(Finding::Change)
+            }
             Work::Anneal { runs, purpose, steps_per_run } => {
-                let mut random = Random::seed_from_u64(self.seed);
-                let neighbourhood = Neighbourhood::choose(instance, &self.plan, *runs, &mut random);
-                meter.spend(
-                    (neighbourhood.taken.len() + 10)
-                        * (60 * self.plan.batches().len() + instance.demands.len()),
-                );
-                let plan =
-                    anneal(instance, &neighbourhood, *purpose, *steps_per_run, &mut random, meter);
-                let (kept, taken) = (neighbourhood.rest.batches().len(), neighbourhood.taken);
-                plan.map(|plan| {
-                    if purpose.0 == Purpose::Squeeze {
-                        Finding::Plan(plan)
-                    } else {
-                        Finding::Change { plan, taken, kept, aim: Aim::Cheapest }
+                let chosen = Neighbourhood::choose(instance, &self.plan, runs, random, meter);
+                let plan = anneal(instance, &chosen, purpose, steps_per_run, random, meter)?;
+                let (kept, taken) = (chosen.rest.batches().len(), chosen.taken);
+                Some(match purpose {
+                    Purpose::Squeeze { .. } => Finding::Plan(plan),
+                    Purpose::Polish => {
+                        Finding::Change(Change { plan, taken, kept, aim: Aim::Cheapest })
                     }
                 })
             }
-            Work::Close => {
-                let wanted = (known, self.lattice.below(known.cost));
-                close(
-                    instance,
-                    &Draft::empty(instance),
-                    &all_feeds(),
-                    wanted,
-                    formulation,
-                    &self.memory,
-                    meter,
-                )
-                .map(Finding::Closure)
-            }
-        };
-        finding.unwrap_or(Finding::Nothing)
+            Work::Close => close(instance, (known, wanted), formulation, &self.memory(), meter)
+                .map(Finding::Closure),
+        }
+    }
+
+    fn memory(&self) -> Cow<'_, Memory> {
+        let of_plan = || Cow::Owned(patterns_of(self.plan.batches()));
+        self.root.as_ref().map_or_else(of_plan, |root| Cow::Borrowed(&root.memory))
     }
 
     fn redive(
@@ -154,55 +132,42 @@ impl Job<'_> {
         runs: usize,
         aim: Aim,
         mut tactics: Tactics,
-        meter: &Meter,
-    ) -> Option<Finding> {
-        let instance = self.instance;
-        let mut random = Random::seed_from_u64(self.seed);
-        let Neighbourhood { rest, taken, feeds } =
-            Neighbourhood::choose(instance, &self.plan, runs, &mut random);
-        meter.spend((taken.len() + 10) * (60 * self.plan.batches().len() + instance.demands.len()));
-        let firm_price = tactics.formulation.firm_price;
-        let orders = instance
-            .demands
-            .iter()
-            .enumerate()
-            .map(|(order, demand)| demand.cost(self.plan.made_kg(order), firm_price));
-        let relief = self.plan.score(instance).cost - aim.score(instance, &self.plan).cost;
-        tactics.cutoff += self.plan.cost_of_runs(instance) + orders.sum::<f64>() - relief;
-        let memory = Memory::of_patterns(taken.iter().map(|batch| batch.pattern.clone()));
-        let kept = rest.batches().len();
-        let plan =
-            self.dive((rest, &memory), &feeds, (tactics, aim), &mut random, meter, &|_| ())?;
-        Some(Finding::Change { plan, taken, kept, aim })
-    }
-
-    fn dive(
-        &self,
-        (draft, memory): (Draft, &Memory),
-        feeds: &[usize],
-        (tactics, aim): (Tactics, Aim),
         random: &mut Random,
         meter: &Meter,
-        early_plan: &dyn Fn(&Draft),
-    ) -> Option<Draft> {
-        let Self { instance, lattice, .. } = *self;
-        let mut best: Option<(Score, Draft)> = None;
-        let mut diver = Diver {
-            instance,
-            feeds,
-            lattice,
-            tactics,
-            random,
-            meter,
-            oracle: ExactOracle::default(),
-        };
-        diver.dive(draft, memory, &mut |plan| {
-            let score = aim.score(instance, plan);
-            if best.as_ref().is_none_or(|(best, _)| score.beats(*best)) {
-                early_plan(plan);
-                best = Some((score, plan.clone()));
-            }
-        });
-        best.map(|(_, plan)| plan)
+    ) -> Option<Change> {
+        let Self { instance, lattice, ref plan, .. } = *self;
+        let Neighbourhood { rest, taken, feeds } =
+            Neighbourhood::choose(instance, plan, runs, random, meter);
+        let orders = (instance.demands.iter().enumerate())
+            .map(|(order, demand)| demand.cost(plan.made_kg(order), self.formulation.firm_price));
+        let relief = plan.score(instance).cost - aim.score(instance, plan).cost;
+        tactics.cutoff += plan.cost_of_runs(instance) + orders.sum::<f64>() - relief;
+        let kept = rest.batches().len();
+        let diver = Diver::new(instance, &feeds, lattice, tactics, random, meter);
+        let plan = best_of(diver, rest, &patterns_of(&taken), aim, &|_| ())?;
+        Some(Change { plan, taken, kept, aim })
     }
+}
+
+fn patterns_of(batches: &[Batch]) -> Memory {
+    Memory::of_patterns(batches.iter().map(|batch| batch.pattern.clone()))
+}
+
+/// The plan of a dive that best meets the aim. `on_better` hears of each on the way.
+fn best_of(
+    mut diver: Diver,
+    draft: Draft,
+    memory: &Memory,
+    aim: Aim,
+    on_better: &dyn Fn(&Draft),
+) -> Option<Draft> {
+    let (instance, mut best) = (diver.instance, None::<(Score, Draft)>);
+    diver.dive(draft, memory, &mut |plan| {
+        let score = aim.score(instance, plan);
+        if best.as_ref().is_none_or(|(best, _)| score.beats(*best)) {
+            on_better(plan);
+            best = Some((score, plan.clone()));
+        }
+    });
+    best.map(|(_, plan)| plan)
 }

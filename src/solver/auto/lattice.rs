@@ -61,9 +61,9 @@ impl Lattice {
         cost - (self.step - 2.0 * self.blur).max(1e-8 * cost.abs() + 1e-4)
     }
 
-    /// The greatest value that is lifted no higher than this one is.
-    pub fn ceiling(&self, cost: f64) -> f64 {
-        self.lift(cost) + self.blur
+    /// Whether a step is a good part of a whole run.
+    pub fn is_coarse(&self, instance: &Instance) -> bool {
+        self.step > instance.terms.cost_scale / 4.0
     }
 }
 

@@ -7,8 +7,8 @@ use rand::seq::SliceRandom;
 use super::Random;
 use crate::solver::draft::{Batch, Draft};
 use crate::solver::instance::{FirmPrice, Instance};
+use crate::solver::meter::Meter;
 use crate::solver::pattern::Pattern;
-use crate::solver::tune;
 
 pub struct Neighbourhood {
     /// The plan without the runs that were taken out.
@@ -20,26 +20,32 @@ pub struct Neighbourhood {
 
 impl Neighbourhood {
     /// Takes out `size` runs, or whole batches where setups matter.
-    pub fn choose(instance: &Instance, plan: &Draft, size: usize, random: &mut Random) -> Self {
+    pub fn choose(
+        instance: &Instance,
+        plan: &Draft,
+        size: usize,
+        random: &mut Random,
+        meter: &Meter,
+    ) -> Self {
         let mut affinity = Affinity::new(instance, plan, random);
         let mut rest = plan.clone();
         let mut taken: Vec<Batch> = Vec::new();
-        let temper = (
-            random.random_range(0.0..tune("BAD", 2.0)),
-            random.random_range(0.0..tune("REL", 3.0)),
-        );
+        // How strongly each counts is drawn anew, since no one balance suits every plan.
+        let (waste_bias, kinship_bias) =
+            (random.random_range(0.0..2.0), random.random_range(0.0..3.0));
         let mut wastes =
             rest.batches().iter().map(|batch| waste(instance, plan, &batch.pattern)).collect_vec();
         let least = wastes.iter().copied().fold(f64::INFINITY, f64::min);
         let mean =
             wastes.iter().map(|waste| waste - least).sum::<f64>() / wastes.len() as f64 + 1e-9;
-        wastes.iter_mut().for_each(|waste| *waste = (0.3 + (*waste - least) / mean).powf(temper.0));
+        wastes
+            .iter_mut()
+            .for_each(|waste| *waste = (0.3 + (*waste - least) / mean).powf(waste_bias));
 
         while taken.len() < size && !rest.batches().is_empty() {
-            let weights =
-                rest.batches().iter().zip(&wastes).map(|(batch, waste)| {
-                    waste * affinity.weight(instance, &batch.pattern, temper.1)
-                });
+            let weights = rest.batches().iter().zip(&wastes).map(|(batch, waste)| {
+                waste * affinity.weight(instance, &batch.pattern, kinship_bias)
+            });
             let index = draw(&weights.collect_vec(), random);
             let runs = rest.batches()[index].runs;
             let runs = if instance.terms.setup_cost > 0.0 && random.random() { runs } else { 1 };
@@ -50,6 +56,7 @@ impl Neighbourhood {
             affinity.include(instance, &batch.pattern);
             taken.push(batch);
         }
+        meter.spend((taken.len() + 10) * (60 * plan.batches().len() + instance.demands.len()));
         let feeds = affinity.feeds(instance, &rest, &taken, size, random);
         Self { rest, taken, feeds }
     }
@@ -116,10 +123,10 @@ impl Affinity {
         f64::from(self.materials[instance.feeds[feed].material]) / f64::from(self.count.max(1))
     }
 
-    fn weight(&self, instance: &Instance, pattern: &Pattern, temper: f64) -> f64 {
+    fn weight(&self, instance: &Instance, pattern: &Pattern, bias: f64) -> f64 {
         let shared = pattern.totals.iter().filter(|strips| self.orders[strips.order]).count();
         let reach = self.reach(instance, pattern.feed);
-        (reach * reach + 1e-6) * (2.0 * temper * shared as f64 / pattern.totals.len() as f64).exp()
+        (reach * reach + 1e-6) * (2.0 * bias * shared as f64 / pattern.totals.len() as f64).exp()
     }
 
     /// The stock lines of the runs taken, and some of the spare ones that suit their orders.
@@ -141,7 +148,7 @@ impl Affinity {
             let reach = self.reach(instance, instance.stock[stock].feeds.start);
             (-1e3 * reach * random.random::<f64>()) as i64
         });
-        spare.truncate((tune("SPARES", 1.0) * size as f64) as usize + 6);
+        spare.truncate(size + 6);
         let lines = taken.iter().map(|batch| instance.feeds[batch.pattern.feed].stock).chain(spare);
         lines
             .sorted_unstable()

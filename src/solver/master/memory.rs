@@ -13,9 +13,6 @@ use crate::solver::meter::Meter;
 use crate::solver::pattern::{Pattern, scramble};
 use crate::solver::pricing::Worth;
 
-/// Columns outside the basis that are handed on, for each row.
-const SPARE_COLUMNS_PER_ROW: usize = 2;
-
 /// Names a row or column in a way that lasts from one master to the next.
 #[derive(Clone, Copy, Hash)]
 pub enum Key {
@@ -57,15 +54,12 @@ impl Memory {
 }
 
 impl Master<'_> {
-    /// The latest solution's basis, and the columns that are closest to entering it.
+    /// The latest solution's basis, and as many again of the columns closest to entering it.
     pub fn memory(&self) -> Memory {
         let (columns, rows) = self.model.program.basis();
         let costs = &self.solution.reduced_costs;
         let spare = (0..costs.len()).filter(|&column| columns[column] == Standing::AT_LOWER);
-        let nearest = spare.k_smallest_by(
-            (crate::solver::tune("SPARE", 1.0) * self.rows() as f64) as usize,
-            |&a, &b| costs[a].total_cmp(&costs[b]),
-        );
+        let nearest = spare.k_smallest_by(self.rows(), |&a, &b| costs[a].total_cmp(&costs[b]));
         let mut kept = columns.iter().map(|&standing| standing != Standing::AT_LOWER).collect_vec();
         kept.resize(self.columns(), true);
         nearest.for_each(|column| kept[column] = true);
@@ -93,7 +87,10 @@ impl Master<'_> {
             .map(|key| standing(key).unwrap_or(Standing::AT_LOWER))
             .collect_vec();
         for tally in self.tallies.iter().flatten() {
-            tally.recalled_standings().for_each(|(column, standing)| columns[column] = standing);
+            tally
+                .recalled_standings()
+                .iter()
+                .for_each(|&(column, standing)| columns[column] = standing);
         }
         for pattern in memory.patterns.iter().filter(|pattern| in_stock.contains(&pattern.feed)) {
             let most = |order| self.most(pattern.feed, order);

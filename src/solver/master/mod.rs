@@ -6,27 +6,26 @@
 
 mod hull;
 mod memory;
+mod model;
 mod rounding;
 mod tally;
 
 use std::sync::Arc;
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
 pub use memory::Memory;
 
 use super::draft::Draft;
-use super::highs::{Lines, Program, Simplex, Solution};
+use super::highs::Solution;
 use super::instance::{Demand, FirmPrice, Instance};
 use super::meter::Meter;
 use super::pattern::Pattern;
 use super::pricing::Worth;
 use memory::Key;
+use model::Model;
 use tally::{Share, StripWeights, Tally};
 
-/// Costs reach HiGHS scaled so that the dearest run costs this much, whatever the currency.
-const SCALED_RUN_COST: f64 = 100.0;
 /// Fewer runs than this are rounding noise.
 const LEAST_RUNS: f64 = 1e-7;
 
@@ -70,49 +69,6 @@ pub struct Master<'a> {
     solution: Solution,
 }
 
-/// The program in HiGHS with what waits to join it, and a key for each row and column.
-struct Model {
-    program: Program,
-    new_rows: Lines,
-    new_columns: Lines,
-    row_keys: Vec<u64>,
-    column_keys: Vec<u64>,
-    known_columns: FxHashSet<u64>,
-    /// What one unit of HiGHS's objective is worth.
-    currency: f64,
-    next_simplex: Simplex,
-}
-
-impl Model {
-    /// Rows go into the program before columns, so a new row has entries only in older columns.
-    fn row(&mut self, key: Key, lower: f64, upper: f64) -> usize {
-        self.new_rows.row(lower, upper);
-        self.row_keys.push(key.hashed());
-        self.row_keys.len() - 1
-    }
-
-    fn column(&mut self, key: u64, cost: f64, upper: f64) -> usize {
-        self.new_columns.column(cost / self.currency, upper);
-        self.known_columns.insert(key);
-        self.column_keys.push(key);
-        self.column_keys.len() - 1
-    }
-
-    fn flush(&mut self) -> Option<()> {
-        if self.new_rows.len() > 0 {
-            self.program.add_rows(&std::mem::take(&mut self.new_rows));
-            self.next_simplex = if crate::solver::tune("PRIMAL", 1.0) > 0.0 {
-                Simplex::Primal
-            } else {
-                Simplex::Dual
-            };
-        }
-        let columns = std::mem::take(&mut self.new_columns);
-        let added = columns.len() == 0 || self.program.add_columns(&columns);
-        (added && self.program.rows() == self.row_keys.len()).then_some(())
-    }
-}
-
 impl<'a> Master<'a> {
     /// The master for completing `draft` from these feeds. `None` if the meter runs out.
     pub fn new(
@@ -143,16 +99,7 @@ impl<'a> Master<'a> {
             tallies: std::iter::repeat_with(|| None).take(instance.demands.len()).collect(),
             stock_rows: vec![usize::MAX; instance.stock.len()],
             halves_row: None,
-            model: Model {
-                program: Program::new(),
-                new_rows: Lines::default(),
-                new_columns: Lines::default(),
-                row_keys: Vec::new(),
-                column_keys: Vec::new(),
-                known_columns: FxHashSet::default(),
-                currency: instance.terms.cost_scale / SCALED_RUN_COST,
-                next_simplex: Simplex::Dual,
-            },
+            model: Model::new(instance.terms.cost_scale),
             patterns: Vec::new(),
             constant: draft.cost_of_runs(instance),
             solution: Solution::default(),
@@ -238,7 +185,7 @@ impl<'a> Master<'a> {
 
     /// Adds a pattern of one of the feeds, and says whether it is new.
     pub fn add(&mut self, pattern: Arc<Pattern>) -> bool {
-        if self.model.known_columns.contains(&pattern.key) {
+        if self.model.has_column(pattern.key) {
             return false;
         }
         let column = self.model.column(
@@ -285,16 +232,7 @@ impl<'a> Master<'a> {
 
     /// Solves over the columns so far, and returns the cost of the whole plan in the relaxation.
     pub fn solve(&mut self, meter: &Meter) -> Option<f64> {
-        self.model.flush()?;
-        let simplex = std::mem::replace(&mut self.model.next_simplex, Simplex::Primal);
-        let mut solution = if self.columns() == 0 {
-            Solution { duals: vec![0.0; self.rows()], ..Solution::default() }
-        } else {
-            self.model.program.solve(simplex, meter)?
-        };
-        let prices = solution.duals.iter_mut().chain(&mut solution.reduced_costs);
-        prices.chain([&mut solution.objective]).for_each(|price| *price *= self.model.currency);
-        self.solution = solution;
+        self.solution = self.model.solve(meter)?;
         Some(self.value())
     }
 

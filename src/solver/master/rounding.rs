@@ -1,4 +1,4 @@
-//! Mixed-integer rounding cuts on one order's weight (Nemhauser and Wolsey).
+//! Mixed-integer rounding cuts on one order's weight .
 //!
 //! Each takes the kg that one run makes of the order, and rounds them in steps of a divisor. The
 //! duals give strips a value that depends only on the order, the feed and the count, and is
@@ -17,7 +17,7 @@ pub enum Limit {
     Maximum,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rounding {
     pub limit: Limit,
     pub divisor_kg: f64,

@@ -28,6 +28,8 @@ mod rounding;
 #[cfg(test)]
 mod tests;
 
+use tracing::info_span;
+
 pub use compex::Compex;
 pub use compmt::Compmt;
 
@@ -73,15 +75,19 @@ pub fn solve(task: &Task, combination: Combination, monitor: &dyn Monitor) -> Ou
 
     // The method has no plan until its very end, so repetition alone makes one to fall back on.
     let mut fallback = Draft::empty(instance);
-    repetition::complete(instance, &mut fallback, &mut *restricted, meter);
+    info_span!("construction")
+        .in_scope(|| repetition::complete(instance, &mut fallback, &mut *restricted, meter));
     answer.offer(fallback.to_cuts(instance));
     answer.report(Phase::ColumnGeneration);
 
     let mut draft = Draft::empty(instance);
-    answer.relaxed_bound = rounding::round_first(instance, &mut draft, &mut *unrestricted, meter);
+    answer.relaxed_bound = info_span!("column_generation")
+        .in_scope(|| rounding::round_first(instance, &mut draft, &mut *unrestricted, meter));
     answer.report(Phase::Rounding);
-    rounding::round_residuals(instance, &mut draft, &mut *restricted, meter);
-    repetition::complete(instance, &mut draft, &mut *restricted, meter);
+    info_span!("rounding").in_scope(|| {
+        rounding::round_residuals(instance, &mut draft, &mut *restricted, meter);
+        repetition::complete(instance, &mut draft, &mut *restricted, meter);
+    });
 
     if meter.is_exhausted() {
         answer.offer(draft.to_cuts(instance));

@@ -13,10 +13,17 @@ use crate::solver::auto::Random;
 use crate::solver::draft::Draft;
 use crate::solver::instance::{Instance, Material};
 use crate::solver::meter::Meter;
-use crate::solver::tune;
 
 const STAGES: usize = 40;
 const WORK_PER_STEP: usize = 170;
+/// In the first stage and in the last, as a share of the dearest run.
+const TEMPERATURE: (f64, f64) = (0.006, 0.002);
+/// The mm that a feed may lack before the lack costs more than its steel, first and last.
+const SOFTNESS: (f64, f64) = (100_000.0, 30.0);
+/// The share of the spare width that is spread evenly over the feeds.
+const SPREAD: f64 = 0.9;
+/// The mm by which one feed may be overfull, since annealing can move strips to the others.
+const OVERFLOW: f64 = 20.0;
 
 /// Runs, and strips of each order, by feed.
 #[derive(Clone)]
@@ -108,19 +115,13 @@ pub fn apportion(
     }
     let spares =
         (0..apportioner.bins.len()).map(|bin| apportioner.spare(&loads, bin)).collect_vec();
-    if tune("SAY", 0.0) > 2.0 {
-        eprintln!(
-            "   spare {:?}",
-            spares.iter().zip(loads.runs).map(|(s, r)| (r, s.round())).collect_vec()
-        );
-    }
-    spares.iter().all(|&spare| spare > -tune("SLOP", 20.0)).then_some(())?;
+    spares.iter().all(|&spare| spare > -OVERFLOW).then_some(())?;
     (spares.iter().sum::<f64>() > -1e-6).then_some(Shares { runs: loads.runs, strips })
 }
 
 /// The mm that this many runs need to spare, for their strips to be packed in practice.
 fn least_margin(runs: usize) -> f64 {
-    if runs == 0 { 0.0 } else { tune("WISH", 25.0) + tune("WISHR", 0.7) * runs as f64 }
+    if runs == 0 { 0.0 } else { 25.0 + 0.7 * runs as f64 }
 }
 
 impl Bin {
@@ -160,20 +161,15 @@ impl Apportioner<'_> {
             self.shift(&mut loads, index, Counts::default(), self.orders[index].2[0]);
         }
         let has_choice = self.bins.len() > 1 && !self.orders.is_empty();
-        let steps = tune("ASTEPS", 8000.0) as usize + 100 * self.orders.len();
-        let (hot, cold, soft, hard) = (
-            tune("AHOT", 0.006),
-            tune("ACOLD", 0.002),
-            tune("ASOFT", 100000.0),
-            tune("AHARD", 30.0),
-        );
+        let steps = 8_000 + 100 * self.orders.len();
         for stage in (0..STAGES).filter(|_| has_choice) {
-            let between =
-                |from: f64, to: f64| from * (to / from).powf(stage as f64 / (STAGES - 1) as f64);
+            let between = |(from, to): (f64, f64)| {
+                from * (to / from).powf(stage as f64 / (STAGES - 1) as f64)
+            };
             let (temperature, softness) =
-                (self.instance.terms.cost_scale * between(hot, cold), between(soft, hard));
+                (self.instance.terms.cost_scale * between(TEMPERATURE), between(SOFTNESS));
             let spare: f64 = (0..self.bins.len()).map(|bin| self.spare(&loads, bin)).sum();
-            self.margin = (self.thrift.sqrt() * tune("SPREAD", 0.9) * spare
+            self.margin = (self.thrift.sqrt() * SPREAD * spare
                 / loads.runs.into_iter().map(least_margin).sum::<f64>())
             .max(1.0);
             let mut energy = self.energy(&loads, softness);

@@ -6,9 +6,12 @@ use rand::RngExt;
 use crate::solver::auto::Random;
 use crate::solver::instance::{Demand, Instance};
 use crate::solver::meter::Meter;
-use crate::solver::tune;
 
 pub const MAX_FEEDS: usize = 8;
+const DRAWS: usize = 3_000;
+const KEPT: usize = 40;
+/// Overheads count for less than surplus, since spare width may absorb them.
+const OVERHEAD_SHARE: f64 = 0.5;
 
 /// Strips by feed.
 pub type Counts = [u16; MAX_FEEDS];
@@ -30,7 +33,7 @@ pub fn mixes(
     let weigh = |counts: &Counts| {
         strip_kg.iter().zip(counts).map(|(kg, &count)| kg * f64::from(count)).sum::<f64>()
     };
-    let draws = if able.len() > 1 { tune("DRAWS", 3000.0) as usize } else { able.len() };
+    let draws = if able.len() > 1 { DRAWS } else { able.len() };
     let mut mixes = Vec::new();
     for _ in 0..draws {
         // Two strips from halves only cost more than one from a whole coil.
@@ -51,12 +54,12 @@ pub fn mixes(
             let overhead: f64 =
                 overheads.iter().zip(counts).map(|(cost, count)| cost * f64::from(count)).sum();
             mixes.push((
-                demand.surplus_cost(kg) + tune("OVH", 0.5) * overhead * demand.width.mm(),
+                demand.surplus_cost(kg) + OVERHEAD_SHARE * overhead * demand.width.mm(),
                 counts,
             ));
         }
     }
     meter.spend(80 * draws);
     mixes.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-    mixes.into_iter().map(|(_, counts)| counts).dedup().take(tune("KEPT", 40.0) as usize).collect()
+    mixes.into_iter().map(|(_, counts)| counts).dedup().take(KEPT).collect()
 }

@@ -5,10 +5,11 @@ use rand::Rng;
 use super::run::{Run, Slot};
 use super::state::{Change, State};
 use crate::solver::auto::Random;
-use crate::solver::tune;
 
 /// How many runs are looked at in search of one that suits.
-const TRIES: usize = 12;
+const TRIES: usize = 48;
+/// How often a run is drawn again in the hope of one that is too wide.
+const REDRAWS: usize = 3;
 
 pub struct Mover<'a> {
     pub random: &'a mut Random,
@@ -17,25 +18,14 @@ pub struct Mover<'a> {
     pub change: Change,
     bits: u64,
     bits_left: u32,
-    knobs: [usize; 4],
+    /// Whether to leave out the changes that alter what is made of an order.
+    keeps_strips: bool,
 }
 
 impl<'a> Mover<'a> {
-    pub fn new(feeds: &'a [usize], random: &'a mut Random, keep_counts: bool) -> Self {
+    pub fn new(feeds: &'a [usize], random: &'a mut Random, keeps_strips: bool) -> Self {
         let change = Change { places: [0; 2], runs: [Run::empty(0); 2], count: 0, kg: Vec::new() };
-        Self {
-            random,
-            feeds,
-            change,
-            bits: 0,
-            bits_left: 0,
-            knobs: [
-                tune("FOCUS", 3.0) as usize,
-                tune("SAME", 12.0) as usize,
-                if keep_counts { 48 } else { 64 },
-                0,
-            ],
-        }
+        Self { random, feeds, change, bits: 0, bits_left: 0, keeps_strips }
     }
 
     /// A number below `limit`, which is small, from 16 random bits.
@@ -52,8 +42,8 @@ impl<'a> Mover<'a> {
     pub fn propose(&mut self, state: &State) -> Option<()> {
         self.change.kg.clear();
         let mut place = self.below(state.runs.len());
-        for _ in 0..self.knobs[0] {
-            if state.overfull_runs == 0 || state.measures[place].excess_kg > 0.0 {
+        for _ in 0..REDRAWS {
+            if state.overfull_runs == 0 || state.is_overfull(place) {
                 break;
             }
             place = self.below(state.runs.len());
@@ -62,7 +52,7 @@ impl<'a> Mover<'a> {
             (place, state.runs[place], 1);
         let slots = state.runs[place].slots().len();
         let slot = (slots > 0).then(|| self.below(slots))?;
-        match self.below(self.knobs[2]) {
+        match self.below(if self.keeps_strips { 48 } else { 64 }) {
             0..30 => self.trade_strips(state, slot, true),
             30..36 => self.trade_strips(state, slot, false),
             36..48 => self.trade_slots(state, slot),
@@ -78,12 +68,10 @@ impl<'a> Mover<'a> {
     /// Brings in a second run that suits, mostly from the same feed, where no order's weight changes.
     fn partner(&mut self, state: &State, suits: impl Fn(&Run) -> bool) -> Option<()> {
         let (first, feed) = (self.change.places[0], self.change.runs[0].feed);
-        let same_feed = self.below(16) < self.knobs[1];
+        let same_feed = self.below(16) < 12;
         let start = self.below(state.runs.len());
-        let places = (start..state.runs.len())
-            .chain(0..start)
-            .take(4 * TRIES)
-            .filter(|&place| place != first);
+        let places =
+            (start..state.runs.len()).chain(0..start).take(TRIES).filter(|&place| place != first);
         let mut suited = places.filter(|&place| suits(&state.runs[place]));
         let nearest = suited.next()?;
         let of_feed = |&place: &usize| state.runs[place].feed == feed;

@@ -10,7 +10,11 @@ use crate::solver::auto::Random;
 use crate::solver::draft::Draft;
 use crate::solver::instance::{Group, Instance};
 use crate::solver::meter::Meter;
-use crate::solver::tune;
+
+/// Compartments cannot be filled to the last mm, so a group gets this many times the least number.
+const LOOSENESS: f64 = 1.005;
+/// The share by which chance may favour a group when compartments are handed out.
+const LEANING: f64 = 0.05;
 
 /// Runs that complete `rest` with at least `halves` fewer half coils. `None` if they seem too few.
 pub fn squeeze(
@@ -39,7 +43,8 @@ pub fn squeeze(
         }
         shed += whole - u64::from(keeps_half);
     }
-    let thrift = if halves > 0 { 1.0 } else { random.random_range(tune("THRIFT", 0.05)..0.5) };
+    // Where no coil is shed, spare steel saves nothing, and compartments count for more.
+    let thrift = if halves > 0 { 1.0 } else { random.random_range(0.05..0.5) };
     let wanted = apportion(instance, rest, start, thrift, random, meter)?;
 
     let mut crammed = Vec::new();
@@ -111,8 +116,7 @@ fn compartment_counts(
         by_knives.max(width / (group.route.max_width - group.route.edge_trim).mm())
     };
     let needs = material.groups.iter().map(fullness).collect_vec();
-    let mut counts =
-        needs.iter().map(|need| (need * tune("LOOSE", 1.005)).ceil() as usize).collect_vec();
+    let mut counts = needs.iter().map(|need| (need * LOOSENESS).ceil() as usize).collect_vec();
     let widest = material
         .groups
         .iter()
@@ -122,8 +126,7 @@ fn compartment_counts(
     let for_each_run =
         widest.map_or(0.0, |widest| (instance.feeds[feed].usable_width.mm() / widest.mm()).ceil());
     // Some groups are best cut in narrow compartments and others in wide ones, and only trying tells.
-    let leanings =
-        needs.iter().map(|_| 1.0 + tune("LEAN", 0.05) * random.random::<f64>()).collect_vec();
+    let leanings = needs.iter().map(|_| 1.0 + LEANING * random.random::<f64>()).collect_vec();
     for _ in counts.iter().sum()..for_each_run as usize * shares.runs[feed] {
         let crowding =
             |&group: &usize| leanings[group] * needs[group] / (counts[group] as f64 + 0.5);

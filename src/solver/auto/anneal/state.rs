@@ -7,6 +7,8 @@ use crate::solver::draft::{Batch, Draft, Score};
 use crate::solver::instance::{FirmPrice, Instance};
 
 const UNSUITED: u16 = u16::MAX;
+/// How fast the urgency of a run that fits falls, as a share of how fast it grows.
+const EASING: f64 = 0.2;
 
 /// What is charged for each kg by which a rule is broken.
 #[derive(Clone, Copy, Default)]
@@ -44,7 +46,7 @@ pub struct State<'a> {
     /// The rest of the plan, which stays as it is.
     rest: &'a Draft,
     pub runs: Vec<Run>,
-    pub measures: Vec<Measure>,
+    measures: Vec<Measure>,
     /// By run: a factor on the penalty for its excess width, which grows for as long as it has some.
     urgencies: Vec<f64>,
     pub made_kg: Vec<f64>,
@@ -67,7 +69,6 @@ impl<'a> State<'a> {
         rest: &'a Draft,
         runs: Vec<Run>,
         feeds: &[usize],
-        penalties: Penalties,
     ) -> Option<Self> {
         let mut groups = vec![Vec::new(); instance.materials.len()];
         for &feed in feeds {
@@ -96,7 +97,7 @@ impl<'a> State<'a> {
             groups,
             layouts: paid.map(|layout| (layout, 1)).collect(),
             with_sections,
-            penalties,
+            penalties: Penalties::default(),
             score: Score { firm_shortage_kg: 0.0, cost: 0.0 },
             overfull_runs: 0,
         };
@@ -120,14 +121,30 @@ impl<'a> State<'a> {
 
     /// Presses harder on the runs that are still too wide, and eases off the others.
     pub fn reweigh(&mut self, growth: f64) {
-        let ease = crate::solver::tune("EASE", 0.2);
         for (urgency, measure) in self.urgencies.iter_mut().zip(&self.measures) {
             *urgency = if measure.excess_kg > 0.0 {
                 (*urgency * (1.0 + growth)).min(1e3)
             } else {
-                (*urgency * (1.0 - ease * growth)).max(1.0)
+                (*urgency * (1.0 - EASING * growth)).max(1.0)
             };
         }
+    }
+
+    pub fn is_overfull(&self, place: usize) -> bool {
+        self.measures[place].excess_kg > 0.0
+    }
+
+    pub fn fitting_runs(&self) -> Vec<Run> {
+        (0..self.runs.len())
+            .filter(|&place| !self.is_overfull(place))
+            .map(|place| self.runs[place])
+            .collect()
+    }
+
+    /// The steel that does not fit, and that firm orders lack.
+    pub fn misfit_kg(&self) -> f64 {
+        self.measures.iter().map(|measure| measure.excess_kg).sum::<f64>()
+            + self.score.firm_shortage_kg
     }
 
     /// The group in which a feed makes an order, if it does.

@@ -1,7 +1,10 @@
-//! Diving: fix runs that the relaxation likes, generate columns for what is left, and repeat
-//! (Sadykov et al., 2019). Patterns are restricted to the remaining demand throughout.
+//! Diving: fix runs that the relaxation likes, generate columns for what is left, and repeat.
+//! Patterns are restricted to the remaining demand throughout.
 
-use std::rc::Rc;
+mod pace;
+mod target;
+mod window;
+
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -10,7 +13,6 @@ use rand::RngExt;
 use super::Random;
 use super::construct::construct;
 use super::lattice::Lattice;
-use super::window::Window;
 use crate::solver::column_generation::{Goal, generate_columns};
 use crate::solver::draft::{Batch, Draft};
 use crate::solver::instance::Instance;
@@ -18,59 +20,13 @@ use crate::solver::master::{Formulation, Master, Memory};
 use crate::solver::meter::Meter;
 use crate::solver::pattern::Pattern;
 use crate::solver::pricing::ExactOracle;
-use crate::solver::tune;
+pub use pace::Pace;
+use window::Window;
 
-/// Half coils that a relaxation may be off by.
-const HALVES_BLUR: f64 = 1e-5;
-
-/// How much care a dive takes.
-#[derive(Clone, Copy)]
-pub struct Pace {
-    pub window_rows: usize,
-    /// The share of the runs left that one step may round up.
-    step_share: f64,
-    /// A pattern that runs less than this is rounded up only if there is no other.
-    least_runs: f64,
-    /// Its amounts of cost are shares of the dearest run.
-    goal: Goal,
-}
-
-impl Pace {
-    pub fn careful() -> Self {
-        Self {
-            window_rows: tune("WINDOW", 240.0) as usize,
-            step_share: tune("QUOTA", 0.1),
-            least_runs: 0.6,
-            goal: Goal {
-                columns_per_round: tune("COLS", 60.0) as usize,
-                lines_per_round: tune("LINES", 25.0) as usize,
-                patience: tune("PATIENCE", 3000.0) as usize,
-                cut_rounds: 2,
-                cut_below_strips: tune("FEW", 6.0),
-                precision: 0.003,
-                least_progress: tune("PROG", 0.002),
-                ..Goal::OPTIMUM
-            },
-        }
-    }
-
-    /// About six times as fast, for the first plan of a large order book.
-    pub const HASTY: Self = Self {
-        window_rows: 100,
-        step_share: 0.25,
-        least_runs: 0.5,
-        goal: Goal {
-            columns_per_round: 30,
-            lines_per_round: 14,
-            patience: 500,
-            cut_rounds: 1,
-            cut_below_strips: 4.0,
-            precision: 0.005,
-            least_progress: 0.005,
-            ..Goal::OPTIMUM
-        },
-    };
-}
+/// Runs that are whole already are safer, so a step may fix this many times its share of them.
+const WHOLE_RUN_SHARES: f64 = 2.5;
+/// The runs by which chance may favour a pattern, so that no two dives are alike.
+const NOISE: f64 = 0.1;
 
 /// How one dive goes about it.
 #[derive(Clone, Copy)]
@@ -89,12 +45,12 @@ pub struct Tactics {
 
 pub struct Diver<'a> {
     pub instance: &'a Instance,
-    pub feeds: &'a [usize],
-    pub lattice: Lattice,
-    pub tactics: Tactics,
-    pub random: &'a mut Random,
-    pub meter: &'a Meter<'a>,
-    pub oracle: ExactOracle,
+    feeds: &'a [usize],
+    lattice: Lattice,
+    tactics: Tactics,
+    random: &'a mut Random,
+    meter: &'a Meter<'a>,
+    oracle: ExactOracle,
 }
 
 /// A draft, and the relaxation of what is left.
@@ -114,7 +70,18 @@ impl Node {
     }
 }
 
-impl Diver<'_> {
+impl<'a> Diver<'a> {
+    pub fn new(
+        instance: &'a Instance,
+        feeds: &'a [usize],
+        lattice: Lattice,
+        tactics: Tactics,
+        random: &'a mut Random,
+        meter: &'a Meter<'a>,
+    ) -> Self {
+        Self { instance, feeds, lattice, tactics, random, meter, oracle: ExactOracle::default() }
+    }
+
     /// Hands every plan that it makes from the draft to `found`. There may be none.
     pub fn dive(
         &mut self,
@@ -131,14 +98,6 @@ impl Diver<'_> {
         let mut next_early_plan = 0;
         loop {
             let left = node.runs_left();
-            if tune("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "dive {:.1} left {left:.2} support {} at {}ms",
-                    node.value,
-                    node.runs.len(),
-                    self.meter.spent() / 1_000_000
-                );
-            }
             if window.advance(instance, &node.draft, node.runs.is_empty()) {
                 node = self.relax(node.draft, &window, &node.memory, None)?;
                 continue;
@@ -167,59 +126,13 @@ impl Diver<'_> {
         draft
     }
 
-    /// Descends only through nodes whose relaxation keeps within the target, and takes steps back
-    /// while retries last. Returns the deepest such node.
-    fn seek_target(&mut self, root: Node, window: &Window) -> Option<Node> {
-        let Some(target) =
-            self.tactics.target_halves.filter(|&target| root.halves <= target + HALVES_BLUR)
-        else {
-            return Some(root);
-        };
-        let half_cost = self.instance.feeds[0].run_cost / self.instance.feeds[0].halves as f64;
-        let handling = if self.lattice.step >= half_cost { 0.0 } else { 0.05 * half_cost };
-        let cutoff = root.value + (target + 2.0 * HALVES_BLUR - root.halves) * half_cost + handling;
-        let mut path = vec![(Rc::new(root), 0)];
-        let (mut deepest, mut dead_ends) = (path[0].0.clone(), 0_u32);
-        while let Some((node, attempt)) =
-            path.last_mut().filter(|_| self.tactics.retries > 0 && !deepest.runs.is_empty())
-        {
-            if *attempt >= node.runs.len().min(tune("TRIES", 3.0) as usize) {
-                // Mostly one step back, but now and then many, since the fault may lie far up.
-                dead_ends += 1;
-                let back =
-                    if tune("JUMP", 1.0) > 0.0 { 1 << dead_ends.trailing_zeros() } else { 1 };
-                path.truncate(path.len().saturating_sub(back).max(usize::from(path.len() > 1)));
-                continue;
-            }
-            *attempt += 1;
-            let child = self.child(node, *attempt - 1, window, cutoff)?;
-            if child.halves > target + HALVES_BLUR || child.value > cutoff {
-                self.tactics.retries -= 1;
-                continue;
-            }
-            let child = Rc::new(child);
-            if child.runs_left() < deepest.runs_left() {
-                deepest = child.clone();
-            }
-            path.push((child, 0));
-        }
-        drop(path);
-        self.tactics.target_halves = None;
-        Rc::into_inner(deepest)
-    }
-
     /// The first attempt is a bold step, and each further one fixes a single other pattern.
     fn child(&mut self, node: &Node, attempt: usize, window: &Window, cutoff: f64) -> Option<Node> {
         let draft =
             self.step(node, attempt, if attempt == 0 { self.tactics.pace.step_share } else { 0.0 });
         let is_step = draft.batches().len() > node.draft.batches().len();
-        let enough = node.value
-            + 1e-7 * self.instance.terms.cost_scale
-            + if self.tactics.target_halves.is_some() && self.lattice.step > 1e3 {
-                tune("ENOUGH", 0.0) * (cutoff - node.value).min(1e4)
-            } else {
-                0.0
-            };
+        // A step cannot lower the value, so no column is needed once it is back where it was.
+        let enough = node.value + 1e-7 * self.instance.terms.cost_scale;
         self.relax(is_step.then_some(draft)?, window, &node.memory, Some((enough, cutoff)))
     }
 
@@ -231,9 +144,7 @@ impl Diver<'_> {
         let (mut draft, mut fixed) = (node.draft.clone(), 0.0);
         for (pattern, runs) in &node.runs[first..] {
             let whole = (runs + 1e-6).floor() - f64::from(is_bulk && share.is_finite());
-            let wanted = if whole >= 1.0 && is_bulk {
-                whole
-            } else if whole >= 1.0 && fixed < tune("WQUOTA", 2.5) * share * left {
+            let wanted = if whole >= 1.0 && (is_bulk || fixed < WHOLE_RUN_SHARES * share * left) {
                 whole
             } else {
                 f64::from(
@@ -262,7 +173,8 @@ impl Diver<'_> {
         let mut master = Master::for_orders(instance, &draft, scope, formulation, memory, meter)?;
         let scale = instance.terms.cost_scale;
         let (good_enough, cutoff) = limits.unwrap_or((f64::NEG_INFINITY, self.tactics.cutoff));
-        let seeking = self.tactics.target_halves.is_some() && instance.feeds.len() == 1;
+        // Only an exact relaxation tells whether the target is still in reach.
+        let seeking = self.tactics.target_halves.is_some();
         let (goal, scale) = (self.tactics.pace.goal, if seeking { 0.0 } else { scale });
         let cutoff = if window.has_waiting() { f64::INFINITY } else { cutoff };
         let goal = Goal {
@@ -275,16 +187,11 @@ impl Diver<'_> {
         let relaxation = generate_columns(&mut master, &mut self.oracle, goal, meter)
             .filter(|relaxation| relaxation.finished)?;
         let runs = master.runs().into_iter().filter(|(pattern, _)| !pattern.is_empty());
-        let noise = tune("NOISE", 0.1);
-        let wide = tune("WIDE", 0.5);
-        let keyed = runs.map(|entry| {
-            let strips: u32 = entry.0.totals.iter().map(|s| s.count).sum();
-            (
-                entry.1.min(1.0)
-                    + wide * 6.0 / f64::from(strips + 2)
-                    + noise * self.random.random::<f64>(),
-                entry,
-            )
+        let keyed = runs.map(|(pattern, runs)| {
+            // Wide strips go first, since narrow ones can still be placed at the end.
+            let strips: u32 = pattern.totals.iter().map(|strips| strips.count).sum();
+            let urgency = runs.min(1.0) + 3.0 / f64::from(strips + 2);
+            (urgency + NOISE * self.random.random::<f64>(), (pattern, runs))
         });
         let runs = keyed.sorted_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, entry)| entry).collect();
         let halves = cut + master.halves();

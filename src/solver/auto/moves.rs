@@ -1,0 +1,258 @@
+//! The moves of the search: when each is of use, its share of the work, and the job that it sets.
+
+use rand::RngExt;
+
+use super::Random;
+use super::anneal::{self, Purpose};
+use super::bound::coil_step;
+use super::dive::{Pace, Tactics};
+use super::job::{Job, Work};
+use super::lattice::Lattice;
+use super::part::Part;
+use super::plans::Aim;
+use super::schedule::Turn;
+use crate::solver::instance::{FirmPrice, Instance};
+use crate::solver::master::{Formulation, Patterns};
+use crate::solver::meter::MILLI;
+use crate::solver::{Phase, Step, tune};
+
+/// The runs that a redive may take out.
+const REDIVE_SIZES: [usize; 8] = [3, 5, 8, 12, 18, 27, 40, 60];
+/// A redive gives up once it would cost this share of a run more than what it took out.
+const REDIVE_SETBACK: f64 = 0.05;
+const POLISHED_RUNS: usize = 40;
+/// A relaxation with more rows proves nothing until it is nearly solved, so it waits.
+const PROMPT_ROWS: u64 = 1_000;
+/// A plan with fewer runs is likely to be closed.
+const FEW_RUNS: u64 = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Move {
+    Relax,
+    /// For the bound on plans that leave firm orders short.
+    RelaxShortage,
+    RoundCoils,
+    Dive,
+    Squeeze,
+    Polish,
+    Close,
+    Redive(usize, Aim),
+}
+
+impl Move {
+    pub fn phase(self) -> Phase {
+        match self {
+            Self::Relax | Self::RelaxShortage | Self::RoundCoils => Phase::ColumnGeneration,
+            Self::Dive => Phase::Rounding,
+            Self::Squeeze | Self::Polish | Self::Redive(..) => Phase::Improvement,
+            Self::Close => Phase::Proof,
+        }
+    }
+
+    fn step(self) -> Option<Step> {
+        match self {
+            Self::Relax | Self::RelaxShortage | Self::RoundCoils => None,
+            Self::Dive => Some(Step::Diving),
+            Self::Squeeze => Some(Step::Squeezing),
+            Self::Polish => Some(Step::Polishing),
+            Self::Close => Some(Step::Closing),
+            Self::Redive(..) => Some(Step::Rediving),
+        }
+    }
+}
+
+/// The traits of an instance that decide which moves suit it.
+pub struct Policy {
+    without: Option<Step>,
+    /// The half coils by which the steel cut can change, if all coils cost the same.
+    coil_step: Option<u64>,
+    /// Whether a plan's cost can change only by about a coil, as in plain cutting stock.
+    only_coils_count: bool,
+    has_one_feed: bool,
+    /// Whether a dive must take the orders a window at a time.
+    is_large: bool,
+}
+
+impl Policy {
+    pub fn new(instance: &Instance, lattice: Lattice, without: Option<Step>) -> Self {
+        Self {
+            without,
+            coil_step: coil_step(instance),
+            only_coils_count: lattice.is_coarse(instance),
+            has_one_feed: instance.feeds.len() == 1,
+            is_large: !Pace::CAREFUL.takes_all_orders(instance),
+        }
+    }
+
+    /// Each with the time at which it is first due.
+    pub fn moves(&self) -> impl Iterator<Item = (Move, f64)> {
+        use Move::*;
+        let opening = if self.is_large { [Dive, Relax] } else { [Relax, Dive] };
+        let prompt = opening.into_iter().chain([Squeeze, Polish, RelaxShortage, RoundCoils, Close]);
+        // Where squeezing works, it would soon undo what a large redive gains.
+        let squeezes = self.coil_step.is_some() && !self.has_one_feed;
+        let delay = MILLI as f64 * if squeezes { 8.0 } else { 0.8 };
+        let redives = REDIVE_SIZES.into_iter().flat_map(move |runs| {
+            [Aim::Cheapest, Aim::FewerCoils].map(|aim| (Redive(runs, aim), delay * runs as f64))
+        });
+        prompt.map(|of| (of, 0.0)).chain(redives)
+    }
+
+    /// The share of the work that a move gets now. Zero if it is of no use.
+    pub fn share(&self, part: &Part, turn: &Turn) -> f64 {
+        let is_left_out = self.without.is_some() && self.without == turn.of.step();
+        if is_left_out || !self.is_useful(part, turn) {
+            return 0.0;
+        }
+        match turn.of {
+            Move::Relax => 5.0,
+            Move::RelaxShortage => 2.0,
+            Move::Squeeze if self.only_coils_count => tune("SSQ1", 2.0),
+            Move::Squeeze => tune("SSQ", 15.0),
+            Move::Polish => tune("SPO", 4.0),
+            Move::Close if part.plans.best.runs() < FEW_RUNS => 6.0,
+            Move::Close => tune("SCLOSE", 1.0),
+            Move::Dive => tune("SDIVE", 1.0),
+            Move::Redive(_, Aim::Cheapest) if self.may_save_coils(part) => tune("SRC", 0.2),
+            Move::Redive(runs, _) => (runs as f64 / 12.0).powf(tune("SRP", 0.0)),
+            Move::RoundCoils => 1.0,
+        }
+    }
+
+    fn is_useful(&self, part: &Part, turn: &Turn) -> bool {
+        let Part { instance, proof, .. } = part;
+        let (is_free, work) = (turn.under_way == 0, || part.schedule.work());
+        let rows = (instance.demands.len() + instance.stock.len()) as u64;
+        let may_relax = || is_free && (rows <= PROMPT_ROWS || work() >= 20 * MILLI * rows);
+        match turn.of {
+            Move::Relax => !proof.has_root() && may_relax(),
+            Move::RelaxShortage => {
+                let is_done = proof.shortage_root.as_ref().is_some_and(|root| root.finished);
+                proof.needs_shortage_bound && !is_done && may_relax()
+            }
+            Move::RoundCoils => {
+                let can_raise = self.coil_step.is_some() && !self.only_coils_count;
+                can_raise && turn.tries == 0 && proof.has_root()
+            }
+            // The second dive is the careful one, which takes about six times as long.
+            Move::Dive => turn.tries != 1 || 6 * turn.work < work().max(5_000 * MILLI),
+            Move::Squeeze => self.coil_step.is_some() && anneal::can_squeeze(instance),
+            Move::Polish => !self.only_coils_count,
+            Move::Close => is_free && proof.has_root(),
+            Move::Redive(runs, aim) => {
+                let suits = match aim {
+                    Aim::FewerCoils => self.may_save_coils(part),
+                    Aim::Cheapest => !(self.only_coils_count && self.may_save_coils(part)),
+                };
+                suits && (runs as u64) < part.plans.best.runs().max(4)
+            }
+        }
+    }
+
+    fn may_save_coils(&self, part: &Part) -> bool {
+        let is_above_least = part.plans.best.halves_cut(part.instance) > part.proof.least_halves;
+        self.coil_step.is_some() && (self.only_coils_count || is_above_least)
+    }
+
+    pub fn job<'a>(&self, part: &Part<'a>, of: Move, random: &mut Random) -> Job<'a> {
+        let Part { instance, plans, proof, .. } = part;
+        let tries = part.schedule.turn(of).tries;
+        let doubling = |first: u64| (first * MILLI) << tries.min(20);
+        let (mut plan, mut root) = (&plans.best, proof.root.as_ref());
+        let mut formulation = self.formulation(instance);
+        let (work, budget) = match of {
+            Move::Relax => (Work::Relax, doubling(4_000)),
+            Move::RelaxShortage => {
+                formulation.firm_price = FirmPrice::linear(proof.shortage_price);
+                root = proof.shortage_root.as_ref().or(root);
+                (Work::RelaxShortage, doubling(1_000))
+            }
+            Move::RoundCoils => (Work::RoundCoils, 1_000 * MILLI),
+            Move::Dive => (Work::Dive(self.dive(part, tries)), u64::MAX),
+            Move::Squeeze => {
+                let purpose = Purpose::Squeeze { halves: self.halves_to_shed(part, tries, random) };
+                let steps_per_run = 3_750 * (4 + tries.min(40) as usize);
+                (Work::Anneal { runs: anneal::MAX_RUNS, purpose, steps_per_run }, u64::MAX)
+            }
+            Move::Polish => {
+                let (runs, purpose) = (POLISHED_RUNS, Purpose::Polish);
+                (
+                    Work::Anneal { runs, purpose, steps_per_run: tune("PSTEPS", 50000.0) as usize },
+                    u64::MAX,
+                )
+            }
+            Move::Close => (Work::Close, doubling(100)),
+            Move::Redive(runs, aim) => {
+                plan = plans.head(aim);
+                (Work::Redive { runs, aim, tactics: self.redive(part, aim) }, 2_000 * MILLI)
+            }
+        };
+        let (plan, root, lattice) = (plan.clone(), root.cloned(), proof.lattice);
+        Job { of, instance, formulation, lattice, plan, root, seed: random.random(), work, budget }
+    }
+
+    fn formulation(&self, instance: &Instance) -> Formulation {
+        Formulation {
+            whole_strips: self.without != Some(Step::WholeStripRows),
+            patterns: Patterns::Restricted,
+            firm_price: instance.overriding_firm_price(),
+            guess_setups: false,
+            halves: None,
+        }
+    }
+
+    /// The first dive aims at the relaxation's coils, and later ones at fewer than the best plan's.
+    fn dive(&self, part: &Part, tries: u32) -> Tactics {
+        let relaxed = part.proof.root.as_ref().map_or(0.0, |root| root.halves);
+        let least = |step: u64| ((relaxed - 1e-5) / step as f64).ceil() * step as f64;
+        let target =
+            |(step, fewer): (u64, f64)| least(step).max(if tries > 0 { fewer } else { 0.0 });
+        let careful_tries = tries.checked_sub(self.is_large.into());
+        Tactics {
+            formulation: Formulation { guess_setups: true, ..self.formulation(part.instance) },
+            pace: careful_tries.map_or(Pace::HASTY, |tries| Pace::CAREFUL.widened(tries)),
+            cutoff: f64::INFINITY,
+            target_halves: self.coil_step.zip(self.fewer_halves(part)).map(target),
+            retries: tune("RETRIES", 20.0) as usize,
+            early_plans: tries == 0,
+        }
+    }
+
+    fn redive(&self, part: &Part, aim: Aim) -> Tactics {
+        // Saving coils is the other chain's task, and without that lure the relaxation is tighter.
+        let keeps_coils = aim == Aim::Cheapest && self.coil_step.is_some();
+        let halves = part.plans.head(aim).halves_cut(part.instance) as f64;
+        let halves = keeps_coils.then_some((halves, f64::INFINITY));
+        Tactics {
+            formulation: Formulation {
+                guess_setups: true,
+                halves,
+                ..self.formulation(part.instance)
+            },
+            pace: Pace::CAREFUL.without_window(),
+            cutoff: REDIVE_SETBACK * part.instance.terms.cost_scale,
+            target_halves: self.fewer_halves(part).filter(|_| aim == Aim::FewerCoils),
+            retries: tune("RRETRIES", 10.0) as usize,
+            early_plans: false,
+        }
+    }
+
+    /// One step below the best plan's half coils, where a dive can hold its relaxation to that.
+    fn fewer_halves(&self, part: &Part) -> Option<f64> {
+        let step = self.coil_step.filter(|_| self.has_one_feed && self.may_save_coils(part))?;
+        Some(part.plans.best.halves_cut(part.instance).saturating_sub(step) as f64)
+    }
+
+    /// One step, or more while the plan is far above the relaxation. Now and then none, since a
+    /// fresh packing of the same coils can save compartments.
+    fn halves_to_shed(&self, part: &Part, tries: u32, random: &mut Random) -> u64 {
+        let may_repack = !self.has_one_feed && tries >= 3;
+        if !self.may_save_coils(part) || (may_repack && random.random_bool(tune("REPACK", 0.3))) {
+            return 0;
+        }
+        let step = self.coil_step.unwrap_or(2);
+        let halves = part.plans.best.halves_cut(part.instance) as f64;
+        let above = part.proof.root.as_ref().map_or(0.0, |root| halves - root.halves);
+        step * (1 + (random.random::<f64>() * (above / step as f64 - 1.5)) as u64)
+    }
+}

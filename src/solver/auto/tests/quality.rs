@@ -1,0 +1,101 @@
+//! Fails when plans get worse.
+
+use super::{effort, generated, is_at_most, solved};
+use crate::generate::{Kind, Recipe};
+use crate::model::{Figures, Problem};
+use crate::solver::Ending;
+
+/// Any change to the search draws other random numbers, which moves a mean by less than this.
+const LUCK: f64 = 1.03;
+
+/// Compares the geometric mean over some problems with what this effort is known to reach.
+#[track_caller]
+fn assert_mean_cost(kind: Kind, orders: u32, known: f64) {
+    let log_cost = |seed| {
+        let (_, figures) = solved(&generated(kind, orders, seed), effort(1_000));
+        assert_eq!(figures.firm_shortage_kg, 0.0, "seed {seed}");
+        figures.cost.total().ln()
+    };
+    let mean = ((0..6).map(log_cost).sum::<f64>() / 6.0).exp();
+    assert!(mean <= LUCK * known, "plans cost {mean:.0}, where {known} was reached");
+    assert!(mean >= known / LUCK.powi(2), "plans have improved: record {mean:.0} for {known}");
+}
+
+#[test]
+fn plans_in_the_papers_conditions() {
+    assert_mean_cost(Kind::Paper, 30, 1.0);
+}
+
+#[test]
+fn plans_for_a_works() {
+    assert_mean_cost(Kind::Works, 30, 1.0);
+}
+
+#[test]
+fn plans_for_a_coil_centre() {
+    assert_mean_cost(Kind::Centre, 30, 1.0);
+}
+
+#[test]
+fn planted_optima_are_found_and_proven() {
+    for seed in 0..6 {
+        let planted = Recipe::new(Kind::Planted, 20, seed).generate();
+        let (outcome, figures) = solved(&planted.problem(), effort(5_000));
+        assert!(is_at_most(figures.cost.total(), planted.optimum.unwrap()), "seed {seed}");
+        assert_eq!(outcome.ending, Ending::Optimal, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_thousand_times_the_quantities_leave_no_larger_gap() {
+    for kind in [Kind::Paper, Kind::Works] {
+        let [small, large] = [1, 1_000].map(|multiple| {
+            let problem = Recipe { multiple, ..Recipe::new(kind, 20, 0) }.generate().problem();
+            let (outcome, figures) = solved(&problem, effort(500));
+            assert_eq!(figures.firm_shortage_kg, 0.0, "{kind}");
+            (figures.cost.total() - outcome.lower_bound.unwrap()) / figures.used_kg
+        });
+        assert!(large <= small, "{kind}: {large} against {small}");
+    }
+}
+
+/// Plans with and without sight of one term, and prices both plans with it.
+#[track_caller]
+fn assert_is_optimised(problem: &Problem, hide: fn(&mut Problem)) {
+    let mut blind = problem.clone();
+    hide(&mut blind);
+    let blind = Figures::of(problem, &solved(&blind, effort(500)).0.cuts);
+    let (_, seeing) = solved(problem, effort(500));
+    let costs = [seeing.cost.total(), blind.cost.total()];
+    assert!(seeing.firm_shortage_kg == 0.0 && costs[0] < 0.95 * costs[1], "{costs:?}");
+}
+
+#[test]
+fn setups_are_optimised() {
+    let mut problem = generated(Kind::Paper, 12, 0);
+    problem.plant.setup_cost = 3_000.0;
+    assert_is_optimised(&problem, |problem| problem.plant.setup_cost = 0.0);
+}
+
+#[test]
+fn remnants_are_optimised() {
+    let mut problem = generated(Kind::Works, 12, 0);
+    problem.plant.remnant.as_mut().unwrap().value_share = 1.0;
+    assert_is_optimised(&problem, |problem| problem.plant.remnant = None);
+}
+
+#[test]
+fn half_coils_are_optimised() {
+    let mut problem = generated(Kind::Works, 12, 0);
+    problem.coils.iter_mut().for_each(|coil| coil.splittable = true);
+    assert_is_optimised(&problem, |problem| {
+        problem.coils.iter_mut().for_each(|coil| coil.splittable = false);
+    });
+}
+
+#[test]
+fn cross_cuts_are_optimised() {
+    let mut problem = generated(Kind::Centre, 20, 0);
+    problem.plant.cross_cut_cost = 1_000.0;
+    assert_is_optimised(&problem, |problem| problem.plant.cross_cut_cost = 0.0);
+}

@@ -1,0 +1,51 @@
+//! Runs HiGHS under a meter, so that a solve can be stopped from inside.
+
+use std::ffi::{c_char, c_int, c_void};
+
+use highs_sys as sys;
+use highs_sys::HighsInt;
+
+use super::Program;
+use crate::solver::meter::Meter;
+
+impl Program {
+    /// Returns the model's status.
+    pub(super) fn run(&mut self, interrupt: HighsInt, meter: &Meter) -> HighsInt {
+        let mut watch = Watch { meter, work_per_iteration: 30_000 + self.size(), iterations: 0 };
+        let model = self.model.as_mut_ptr();
+        // SAFETY: HiGHS runs on this thread alone, and the callback is stopped before `watch` ends.
+        unsafe {
+            sys::Highs_setCallback(model, Some(on_interrupt_check), (&raw mut watch).cast());
+            sys::Highs_startCallback(model, interrupt);
+            sys::Highs_run(model);
+            sys::Highs_stopCallback(model, interrupt);
+            sys::Highs_getModelStatus(model)
+        }
+    }
+}
+
+struct Watch<'a> {
+    meter: &'a Meter<'a>,
+    work_per_iteration: usize,
+    iterations: usize,
+}
+
+/// A linear program stops only for the monitor. Branch and cut also spends from the meter.
+unsafe extern "C" fn on_interrupt_check(
+    kind: c_int,
+    _message: *const c_char,
+    state: *const sys::HighsCallbackDataOut,
+    reply: *mut sys::HighsCallbackDataIn,
+    watch: *mut c_void,
+) {
+    // SAFETY: `run` passed a live `Watch`, and HiGHS passes both structs to interrupt callbacks.
+    let (watch, state, reply) = unsafe { (&mut *watch.cast::<Watch>(), &*state, &mut *reply) };
+    if kind != sys::kHighsCallbackMipInterrupt {
+        reply.user_interrupt = watch.meter.monitor().should_stop().into();
+        return;
+    }
+    let iterations = (state.mip_total_lp_iterations.max(0) as usize).max(watch.iterations);
+    watch.meter.spend((1 + iterations - watch.iterations) * watch.work_per_iteration);
+    watch.iterations = iterations;
+    reply.user_interrupt = watch.meter.is_exhausted().into();
+}
