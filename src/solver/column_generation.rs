@@ -60,7 +60,8 @@ pub struct Relaxation {
     pub bound: f64,
     /// The bound that the master's latest duals prove by themselves.
     pub latest_bound: f64,
-    /// Whether the goal was met. If not, the meter ran out, and a further call goes on from here.
+    /// Whether the goal was met. If not, the meter ran out, and the master may lack duals for its
+    /// latest rows. A further call goes on from here.
     pub finished: bool,
 }
 

@@ -48,14 +48,3 @@ pub fn solve(task: &Task, monitor: &dyn Monitor) -> Outcome {
         Method::Paper(combination) => paper::solve(task, combination, monitor),
     }
 }
-
-pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
-    static SET: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::var("TUNE")
-            .unwrap_or_default()
-            .split(',')
-            .filter_map(|s| s.split_once('=').map(|(k, v)| (k.to_owned(), v.parse().unwrap())))
-            .collect()
-    });
-    SET.iter().find(|(key, _)| key == name).map_or(default, |(_, value)| *value)
-}

@@ -14,15 +14,25 @@ use super::schedule::Turn;
 use crate::solver::instance::{FirmPrice, Instance};
 use crate::solver::master::{Formulation, Patterns};
 use crate::solver::meter::MILLI;
-use crate::solver::{Phase, Step, tune};
+use crate::solver::{Phase, Step};
 
 /// The runs that a redive may take out.
 const REDIVE_SIZES: [usize; 8] = [3, 5, 8, 12, 18, 27, 40, 60];
 /// A redive gives up once it would cost this share of a run more than what it took out.
 const REDIVE_SETBACK: f64 = 0.05;
 const POLISHED_RUNS: usize = 40;
+const POLISH_STEPS_PER_RUN: usize = 50_000;
+const HUNTED_RUNS: u64 = 70;
+/// Further descents of a dive that must save a coil.
+const RETRIES: usize = 5;
+/// The share of squeezes that shed no coil.
+const REPACK_CHANCE: f64 = 0.3;
+/// The share by which a squeeze should expect to stay above the relaxation's coils.
+const PACKING_LOSS: f64 = 0.005;
 /// A relaxation with more rows proves nothing until it is nearly solved, so it waits.
 const PROMPT_ROWS: u64 = 1_000;
+/// A relaxation with no more rows is solved at once.
+const FEW_ROWS: u64 = 25;
 /// A plan with fewer runs is likely to be closed.
 const FEW_RUNS: u64 = 16;
 
@@ -71,31 +81,39 @@ pub struct Policy {
     has_one_feed: bool,
     /// Whether a dive must take the orders a window at a time.
     is_large: bool,
+    /// Whether the relaxation takes long enough for a hasty dive to go first.
+    opens_hastily: bool,
 }
 
 impl Policy {
     pub fn new(instance: &Instance, lattice: Lattice, without: Option<Step>) -> Self {
+        let is_large = !Pace::CAREFUL.takes_all_orders(instance);
+        let has_one_feed = instance.feeds.len() == 1;
         Self {
             without,
             coil_step: coil_step(instance),
             only_coils_count: lattice.is_coarse(instance),
-            has_one_feed: instance.feeds.len() == 1,
-            is_large: !Pace::CAREFUL.takes_all_orders(instance),
+            has_one_feed,
+            is_large,
+            opens_hastily: is_large || (!has_one_feed && rows(instance) > FEW_ROWS),
         }
     }
 
     /// Each with the time at which it is first due.
     pub fn moves(&self) -> impl Iterator<Item = (Move, f64)> {
         use Move::*;
-        let opening = if self.is_large { [Dive, Relax] } else { [Relax, Dive] };
-        let prompt = opening.into_iter().chain([Squeeze, Polish, RelaxShortage, RoundCoils, Close]);
+        let opening = if self.opens_hastily { [Dive, Relax] } else { [Relax, Dive] };
+        let prompt = opening.into_iter().chain([Squeeze, Polish, RelaxShortage]);
+        // In a large part these two take long, and add little to the bound.
+        let proofs = [RoundCoils, Close]
+            .map(|of| (of, if self.is_large { 400.0 * MILLI as f64 } else { 0.0 }));
         // Where squeezing works, it would soon undo what a large redive gains.
         let squeezes = self.coil_step.is_some() && !self.has_one_feed;
         let delay = MILLI as f64 * if squeezes { 8.0 } else { 0.8 };
         let redives = REDIVE_SIZES.into_iter().flat_map(move |runs| {
             [Aim::Cheapest, Aim::FewerCoils].map(|aim| (Redive(runs, aim), delay * runs as f64))
         });
-        prompt.map(|of| (of, 0.0)).chain(redives)
+        prompt.map(|of| (of, 0.0)).chain(proofs).chain(redives)
     }
 
     /// The share of the work that a move gets now. Zero if it is of no use.
@@ -107,22 +125,21 @@ impl Policy {
         match turn.of {
             Move::Relax => 5.0,
             Move::RelaxShortage => 2.0,
-            Move::Squeeze if self.only_coils_count => tune("SSQ1", 2.0),
-            Move::Squeeze => tune("SSQ", 15.0),
-            Move::Polish => tune("SPO", 4.0),
+            Move::Squeeze if self.only_coils_count => 2.0,
+            Move::Squeeze => 15.0,
+            Move::Polish => 4.0,
             Move::Close if part.plans.best.runs() < FEW_RUNS => 6.0,
-            Move::Close => tune("SCLOSE", 1.0),
-            Move::Dive => tune("SDIVE", 1.0),
-            Move::Redive(_, Aim::Cheapest) if self.may_save_coils(part) => tune("SRC", 0.2),
-            Move::Redive(runs, _) => (runs as f64 / 12.0).powf(tune("SRP", 0.0)),
-            Move::RoundCoils => 1.0,
+
+            Move::Dive if self.hunts_coil(part) => 30.0,
+            Move::Redive(_, Aim::Cheapest) if self.may_save_coils(part) => 0.2,
+            Move::Dive | Move::Redive(..) | Move::RoundCoils | Move::Close => 1.0,
         }
     }
 
     fn is_useful(&self, part: &Part, turn: &Turn) -> bool {
         let Part { instance, proof, .. } = part;
         let (is_free, work) = (turn.under_way == 0, || part.schedule.work());
-        let rows = (instance.demands.len() + instance.stock.len()) as u64;
+        let rows = rows(instance);
         let may_relax = || is_free && (rows <= PROMPT_ROWS || work() >= 20 * MILLI * rows);
         match turn.of {
             Move::Relax => !proof.has_root() && may_relax(),
@@ -176,10 +193,7 @@ impl Policy {
             }
             Move::Polish => {
                 let (runs, purpose) = (POLISHED_RUNS, Purpose::Polish);
-                (
-                    Work::Anneal { runs, purpose, steps_per_run: tune("PSTEPS", 50000.0) as usize },
-                    u64::MAX,
-                )
+                (Work::Anneal { runs, purpose, steps_per_run: POLISH_STEPS_PER_RUN }, u64::MAX)
             }
             Move::Close => (Work::Close, doubling(100)),
             Move::Redive(runs, aim) => {
@@ -207,13 +221,13 @@ impl Policy {
         let least = |step: u64| ((relaxed - 1e-5) / step as f64).ceil() * step as f64;
         let target =
             |(step, fewer): (u64, f64)| least(step).max(if tries > 0 { fewer } else { 0.0 });
-        let careful_tries = tries.checked_sub(self.is_large.into());
+        let careful_tries = tries.checked_sub(self.opens_hastily.into());
         Tactics {
             formulation: Formulation { guess_setups: true, ..self.formulation(part.instance) },
             pace: careful_tries.map_or(Pace::HASTY, |tries| Pace::CAREFUL.widened(tries)),
             cutoff: f64::INFINITY,
             target_halves: self.coil_step.zip(self.fewer_halves(part)).map(target),
-            retries: tune("RETRIES", 20.0) as usize,
+            retries: if self.hunts_coil(part) && tries > 0 { RETRIES } else { 0 },
             early_plans: tries == 0,
         }
     }
@@ -232,9 +246,15 @@ impl Policy {
             pace: Pace::CAREFUL.without_window(),
             cutoff: REDIVE_SETBACK * part.instance.terms.cost_scale,
             target_halves: self.fewer_halves(part).filter(|_| aim == Aim::FewerCoils),
-            retries: tune("RRETRIES", 10.0) as usize,
+            retries: 0,
             early_plans: false,
         }
+    }
+
+    /// Whether dives are the best way to save a coil. Squeezing is better where runs are many.
+    fn hunts_coil(&self, part: &Part) -> bool {
+        let suits = self.only_coils_count || part.plans.best.runs() <= HUNTED_RUNS;
+        suits && self.fewer_halves(part).is_some()
     }
 
     /// One step below the best plan's half coils, where a dive can hold its relaxation to that.
@@ -247,12 +267,18 @@ impl Policy {
     /// fresh packing of the same coils can save compartments.
     fn halves_to_shed(&self, part: &Part, tries: u32, random: &mut Random) -> u64 {
         let may_repack = !self.has_one_feed && tries >= 3;
-        if !self.may_save_coils(part) || (may_repack && random.random_bool(tune("REPACK", 0.3))) {
+        if !self.may_save_coils(part) || (may_repack && random.random_bool(REPACK_CHANCE)) {
             return 0;
         }
         let step = self.coil_step.unwrap_or(2);
         let halves = part.plans.best.halves_cut(part.instance) as f64;
-        let above = part.proof.root.as_ref().map_or(0.0, |root| halves - root.halves);
-        step * (1 + (random.random::<f64>() * (above / step as f64 - 1.5)) as u64)
+        let least =
+            part.proof.root.as_ref().map_or(halves, |root| (1.0 + PACKING_LOSS) * root.halves);
+        let steps = random.random_range(0.4..1.0) * (halves - least) / step as f64;
+        step * (steps as u64).max(1)
     }
+}
+
+fn rows(instance: &Instance) -> u64 {
+    (instance.demands.len() + instance.stock.len()) as u64
 }

@@ -75,19 +75,6 @@ impl<'a> Part<'a> {
         // A closing that gave up at once must not come straight back.
         let charged = if of == Move::Close { work.max(budget / 2) } else { work };
         self.schedule.charge(of, charged, self.policy.share(self, self.schedule.turn(of)));
-        if crate::solver::tune("SAY", 0.0) > 0.0
-            && (before > self.plans.score.cost
-                || crate::solver::tune("SAY", 0.0) > 1.0 && work > 30_000_000)
-        {
-            eprintln!(
-                "{:6}ms {of:?} {}ms best {:.1} short {:.1} bound {:?}",
-                self.schedule.work() / 1_000_000,
-                work / 1_000_000,
-                self.plans.score.cost,
-                self.plans.score.firm_shortage_kg,
-                self.bound()
-            );
-        }
     }
 
     fn learn(&mut self, finding: Finding, random: &mut Random) {

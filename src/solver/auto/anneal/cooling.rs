@@ -7,7 +7,7 @@ use super::moves::Mover;
 use super::run::Run;
 use super::state::{Penalties, State};
 use crate::solver::draft::Score;
-use crate::solver::instance::Instance;
+use crate::solver::instance::{Instance, SLACK_KG};
 use crate::solver::meter::Meter;
 
 const STAGES: usize = 50;
@@ -23,6 +23,13 @@ const URGENCY_GROWTH: f64 = 0.2;
 const SHORT_ORDER: f64 = 0.02;
 /// Coolings after which a squeeze goes on only while it gets closer.
 const FREE_REHEATS: usize = 4;
+/// The temperature of a quench, as a share of the last stage's.
+const QUENCH: f64 = 0.1;
+/// The steps for each run that a quench goes on without getting closer.
+const QUENCH_PATIENCE: usize = 6_000;
+/// How hard a step looks for a run that is too wide.
+const REDRAWS: usize = 3;
+const QUENCH_REDRAWS: usize = 30;
 
 /// A value in the first stage and in the last.
 type Course = (f64, f64);
@@ -91,16 +98,41 @@ impl<'a> Cooling<'a> {
         let (mut first_stage, mut least_misfit_kg) = (0, f64::INFINITY);
         for reheats in 0.. {
             let cooled = (first_stage..STAGES).try_for_each(|stage| self.stage(stage, meter));
+            let cooled = cooled.and_then(|()| self.quench(meter));
             let (misfit_kg, overfull) = (self.state.misfit_kg(), self.state.overfull_runs);
-            let is_close = overfull <= 4 + self.state.runs.len() / 16;
+
             let has_hope = misfit_kg < least_misfit_kg || (overfull <= 2 && reheats < FREE_REHEATS);
-            let goes_on = self.regime.is_insistent && !self.has_enough() && is_close && has_hope;
+            let goes_on = self.is_near_miss() && has_hope;
             if cooled.is_none() || !goes_on {
                 break;
             }
             (first_stage, least_misfit_kg) = (STAGES / 2, misfit_kg);
         }
         self.has_enough().then(|| self.best.take()).flatten().map(|(_, runs)| runs)
+    }
+
+    fn is_near_miss(&self) -> bool {
+        let is_close = self.state.overfull_runs <= 4 + self.state.runs.len() / 8;
+        self.regime.is_insistent && is_close && !self.has_enough()
+    }
+
+    /// In a tight packing, even the last stage makes runs too wide as fast as it mends them. This goes
+    /// on with moves that cost next to nothing, for as long as they mend any.
+    fn quench(&mut self, meter: &Meter) -> Option<()> {
+        let temperature = QUENCH * self.set_penalties(1.0);
+        let (mut idle_steps, mut least_kg) = (0, self.state.misfit_kg());
+        self.state.ease_off();
+        while self.is_near_miss() && idle_steps < QUENCH_PATIENCE * self.state.runs.len() {
+            meter.spend(WORK_PER_STEP * SPELL);
+            (!meter.is_exhausted()).then_some(())?;
+            for _ in 0..SPELL {
+                self.step(temperature, QUENCH_REDRAWS);
+            }
+            let misfit_kg = self.state.misfit_kg();
+            idle_steps = if misfit_kg < least_kg - SLACK_KG { 0 } else { idle_steps + SPELL };
+            least_kg = least_kg.min(misfit_kg);
+        }
+        Some(())
     }
 
     fn has_enough(&self) -> bool {
@@ -121,7 +153,7 @@ impl<'a> Cooling<'a> {
             if step % reweigh_every == 0 {
                 self.state.reweigh(URGENCY_GROWTH * progress);
             }
-            self.step(temperature);
+            self.step(temperature, REDRAWS);
         }
         Some(())
     }
@@ -144,10 +176,10 @@ impl<'a> Cooling<'a> {
         scale * now((hot * self.heat, cold * self.heat.sqrt()))
     }
 
-    fn step(&mut self, temperature: f64) -> Option<()> {
+    fn step(&mut self, temperature: f64, redraws: usize) -> Option<()> {
         let Self { state, mover, best, .. } = self;
         let allowance = temperature * self.allowances[mover.below(self.allowances.len())];
-        mover.propose(state)?;
+        mover.propose(state, redraws)?;
         state.try_change(&mover.change, allowance)?;
         let is_best = || best.as_ref().is_none_or(|(best, _)| state.score.beats(*best));
         if state.overfull_runs == 0 && is_best() {

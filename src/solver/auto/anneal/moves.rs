@@ -2,15 +2,13 @@
 
 use rand::Rng;
 
+use super::mixes::MAX_FEEDS;
 use super::run::{Run, Slot};
 use super::state::{Change, State};
 use crate::solver::auto::Random;
 
 /// How many runs are looked at in search of one that suits.
 const TRIES: usize = 48;
-/// How often a run is drawn again in the hope of one that is too wide.
-const REDRAWS: usize = 3;
-
 pub struct Mover<'a> {
     pub random: &'a mut Random,
     /// The feeds that a run may change to.
@@ -20,12 +18,15 @@ pub struct Mover<'a> {
     bits_left: u32,
     /// Whether to leave out the changes that alter what is made of an order.
     keeps_strips: bool,
+    /// Whether feeds are so few that most have several runs.
+    has_shared_feeds: bool,
 }
 
 impl<'a> Mover<'a> {
     pub fn new(feeds: &'a [usize], random: &'a mut Random, keeps_strips: bool) -> Self {
+        let has_shared_feeds = feeds.len() <= MAX_FEEDS;
         let change = Change { places: [0; 2], runs: [Run::empty(0); 2], count: 0, kg: Vec::new() };
-        Self { random, feeds, change, bits: 0, bits_left: 0, keeps_strips }
+        Self { random, feeds, change, bits: 0, bits_left: 0, keeps_strips, has_shared_feeds }
     }
 
     /// A number below `limit`, which is small, from 16 random bits.
@@ -39,10 +40,11 @@ impl<'a> Mover<'a> {
     }
 
     /// Sets `change` to a random one. `None` if the one that it drew cannot be made.
-    pub fn propose(&mut self, state: &State) -> Option<()> {
+    /// Its first run is drawn again up to `redraws` times, in the hope of one that is too wide.
+    pub fn propose(&mut self, state: &State, redraws: usize) -> Option<()> {
         self.change.kg.clear();
         let mut place = self.below(state.runs.len());
-        for _ in 0..REDRAWS {
+        for _ in 0..redraws {
             if state.overfull_runs == 0 || state.is_overfull(place) {
                 break;
             }
@@ -68,18 +70,19 @@ impl<'a> Mover<'a> {
     /// Brings in a second run that suits, mostly from the same feed, where no order's weight changes.
     fn partner(&mut self, state: &State, suits: impl Fn(&Run) -> bool) -> Option<()> {
         let (first, feed) = (self.change.places[0], self.change.runs[0].feed);
-        let same_feed = self.below(16) < 12;
-        let start = self.below(state.runs.len());
-        let places =
-            (start..state.runs.len()).chain(0..start).take(TRIES).filter(|&place| place != first);
-        let mut suited = places.filter(|&place| suits(&state.runs[place]));
-        let nearest = suited.next()?;
-        let of_feed = |&place: &usize| state.runs[place].feed == feed;
-        let place = if same_feed && !of_feed(&nearest) {
-            suited.take(5).find(of_feed).unwrap_or(nearest)
-        } else {
-            nearest
-        };
+        let same_feed = self.has_shared_feeds && self.below(4) > 0;
+        let (mut place, mut found) = (self.below(state.runs.len()), None);
+        for _ in 0..TRIES.min(state.runs.len()) {
+            place = if place == 0 { state.runs.len() } else { place } - 1;
+            let run = &state.runs[place];
+            if place != first && (found.is_none() || run.feed == feed) && suits(run) {
+                found = Some(place);
+                if !same_feed || run.feed == feed {
+                    break;
+                }
+            }
+        }
+        let place = found?;
         (self.change.places[1], self.change.runs[1], self.change.count) =
             (place, state.runs[place], 2);
         Some(())

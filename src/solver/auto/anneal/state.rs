@@ -130,6 +130,10 @@ impl<'a> State<'a> {
         }
     }
 
+    pub fn ease_off(&mut self) {
+        self.urgencies.fill(1.0);
+    }
+
     pub fn is_overfull(&self, place: usize) -> bool {
         self.measures[place].excess_kg > 0.0
     }

@@ -45,7 +45,8 @@ pub fn close(
     let (empty, feeds) = (Draft::empty(instance), (0..instance.feeds.len()).collect_vec());
     let mut master = Master::new(instance, &empty, &feeds, formulation, memory, meter)?;
     let goal = Goal { cut_rounds: 5, ..Goal::OPTIMUM };
-    let relaxation = generate_columns(&mut master, &mut ExactOracle::default(), goal, meter)?;
+    let relaxation = generate_columns(&mut master, &mut ExactOracle::default(), goal, meter)
+        .filter(|relaxation| relaxation.finished)?;
     let is_met = known.firm_shortage_kg == 0.0;
     let mut gap = if is_met { wanted - relaxation.latest_bound } else { f64::INFINITY };
     // Where there are too many, a narrower gap can still hold a better plan, or raise the bound.

@@ -37,7 +37,7 @@ pub struct Tactics {
     pub cutoff: f64,
     /// The half coils that the whole plan should keep within, where all coils cost the same.
     pub target_halves: Option<f64>,
-    /// Steps that may be taken back because they miss that target.
+    /// Further descents towards that target, if the first one misses it.
     pub retries: usize,
     /// Whether to complete the draft now and then on the way, in case time runs out.
     pub early_plans: bool,
@@ -54,6 +54,7 @@ pub struct Diver<'a> {
 }
 
 /// A draft, and the relaxation of what is left.
+#[derive(Clone)]
 struct Node {
     draft: Draft,
     value: f64,

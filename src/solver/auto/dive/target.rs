@@ -1,54 +1,81 @@
-//! A dive that backtracks, to keep within a number of coils.
+//! A dive that keeps within a number of coils.
+//!
+//! It descends only through drafts whose relaxation keeps within the target. At a dead end the
+//! fault may lie in any earlier step, so it frees some runs at random, which never puts the target
+//! out of reach, and descends again.
 
-use std::rc::Rc;
+use std::ops::RangeInclusive;
+
+use rand::RngExt;
 
 use super::window::Window;
 use super::{Diver, Node};
+use crate::solver::draft::Draft;
 
 /// Half coils that a relaxation may be off by.
 const HALVES_BLUR: f64 = 1e-5;
 /// The steps that are tried from one node.
-const BRANCHES: usize = 3;
+const BRANCHES: usize = 8;
+/// Fewer would lead back to much the same dead end.
+const FREED_RUNS: RangeInclusive<usize> = 15..=35;
 /// The share of a half coil by which compartments may become dearer on the way down.
 const HANDLING_ALLOWANCE: f64 = 0.05;
 
+#[derive(Clone, Copy)]
+struct Target {
+    halves: f64,
+    /// The value at which a relaxation has missed it.
+    cutoff: f64,
+}
+
 impl Diver<'_> {
-    /// Descends only through nodes whose relaxation keeps within the target, and takes steps back
-    /// while retries last. Returns the deepest such node.
+    /// The last node within the target, or the root if there is no target.
     pub(super) fn seek_target(&mut self, root: Node, window: &Window) -> Option<Node> {
-        let is_in_reach = |&target: &f64| root.halves <= target + HALVES_BLUR;
-        let Some(target) = self.tactics.target_halves.filter(is_in_reach) else {
-            return Some(root);
-        };
+        let Some(target) = self.target(&root) else { return Some(root) };
+        let mut node = self.descend(root.clone(), target, window)?;
+        for _ in 0..self.tactics.retries {
+            if node.runs.is_empty() {
+                break;
+            }
+            let draft = self.loosened(node.draft, root.draft.batches().len());
+            let limits = (f64::NEG_INFINITY, target.cutoff);
+            node = self.relax(draft, window, &root.memory, Some(limits))?;
+            node = self.descend(node, target, window)?;
+        }
+        self.tactics.target_halves = None;
+        Some(node)
+    }
+
+    /// `None` if it is out of reach from the start.
+    fn target(&self, root: &Node) -> Option<Target> {
+        let halves = self.tactics.target_halves? + HALVES_BLUR;
         let half_cost = self.instance.feeds[0].run_cost / self.instance.feeds[0].halves as f64;
         let handling = if self.lattice.step >= half_cost { 0.0 } else { HANDLING_ALLOWANCE };
-        let cutoff = root.value + (target + 2.0 * HALVES_BLUR - root.halves + handling) * half_cost;
-        let mut path = vec![(Rc::new(root), 0)];
-        let (mut deepest, mut dead_ends) = (path[0].0.clone(), 0_u32);
-        while let Some((node, attempt)) =
-            path.last_mut().filter(|_| self.tactics.retries > 0 && !deepest.runs.is_empty())
-        {
-            if *attempt >= node.runs.len().min(BRANCHES) {
-                // Mostly one step back, but now and then many, since the fault may lie far up.
-                dead_ends += 1;
-                let depth = path.len().saturating_sub(1 << dead_ends.trailing_zeros());
-                path.truncate(depth.max(usize::from(path.len() > 1)));
-                continue;
+        let cutoff = root.value + (halves + HALVES_BLUR - root.halves + handling) * half_cost;
+        (root.halves <= halves).then_some(Target { halves, cutoff })
+    }
+
+    /// Steps down until no step keeps within the target.
+    fn descend(&mut self, mut node: Node, target: Target, window: &Window) -> Option<Node> {
+        let mut attempt = 0;
+        while attempt < node.runs.len().min(BRANCHES) {
+            let child = self.child(&node, attempt, window, target.cutoff)?;
+            attempt += 1;
+            if child.halves <= target.halves && child.value <= target.cutoff {
+                (node, attempt) = (child, 0);
             }
-            *attempt += 1;
-            let child = self.child(node, *attempt - 1, window, cutoff)?;
-            if child.halves > target + HALVES_BLUR || child.value > cutoff {
-                self.tactics.retries -= 1;
-                continue;
-            }
-            let child = Rc::new(child);
-            if child.runs_left() < deepest.runs_left() {
-                deepest = child.clone();
-            }
-            path.push((child, 0));
         }
-        drop(path);
-        self.tactics.target_halves = None;
-        Rc::into_inner(deepest)
+        Some(node)
+    }
+
+    /// The draft without some of the runs in the batches from `first` on.
+    fn loosened(&mut self, mut draft: Draft, first: usize) -> Draft {
+        for _ in 0..self.random.random_range(FREED_RUNS) {
+            if draft.batches().len() > first {
+                let batch = self.random.random_range(first..draft.batches().len());
+                draft.take(self.instance, batch, 1);
+            }
+        }
+        draft
     }
 }

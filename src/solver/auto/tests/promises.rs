@@ -54,9 +54,8 @@ fn a_seed_and_an_effort_limit_fix_the_plan() {
             outcome.cuts
         };
         let first = cuts(1, 7);
-        assert_eq!(first, cuts(1, 7), "{kind}");
-        assert_eq!(first, cuts(4, 7), "{kind}");
-        assert_ne!(first, cuts(1, 8), "{kind}");
+        assert!(first == cuts(1, 7) && first == cuts(4, 7), "{kind}");
+        assert!(first != cuts(1, 8), "{kind}: the seed changes nothing");
     }
 }
 
