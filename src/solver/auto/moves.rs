@@ -27,7 +27,7 @@ const HUNTED_RUNS: u64 = 70;
 const RETRIES: usize = 5;
 /// The share of squeezes that shed no coil.
 const REPACK_CHANCE: f64 = 0.3;
-/// The share by which a squeeze should expect to stay above the relaxation's coils.
+/// A squeeze expects to stay this share, and half a coil, above the relaxation's coils.
 const PACKING_LOSS: f64 = 0.005;
 /// A relaxation with more rows proves nothing until it is nearly solved, so it waits.
 const PROMPT_ROWS: u64 = 1_000;
@@ -95,7 +95,7 @@ impl Policy {
             only_coils_count: lattice.is_coarse(instance),
             has_one_feed,
             is_large,
-            opens_hastily: is_large || (!has_one_feed && rows(instance) > FEW_ROWS),
+            opens_hastily: is_large || (!anneal::can_squeeze(instance) && rows(instance) > FEW_ROWS),
         }
     }
 
@@ -273,7 +273,7 @@ impl Policy {
         let step = self.coil_step.unwrap_or(2);
         let halves = part.plans.best.halves_cut(part.instance) as f64;
         let least =
-            part.proof.root.as_ref().map_or(halves, |root| (1.0 + PACKING_LOSS) * root.halves);
+            part.proof.root.as_ref().map_or(halves, |root| (1.0 + PACKING_LOSS) * root.halves + 1.0);
         let steps = random.random_range(0.4..1.0) * (halves - least) / step as f64;
         step * (steps as u64).max(1)
     }

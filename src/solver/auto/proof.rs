@@ -75,6 +75,10 @@ impl Proof {
         let (Some(bound), Some(shortage_kg)) = (closure.bound, closure.least_shortage_kg) else {
             return;
         };
+        if shortage_kg > self.least_shortage_kg + SLACK_KG {
+            // What was proven of plans with less shortage says nothing of these.
+            self.least_cost = bound;
+        }
         self.least_shortage_kg = shortage_kg;
         self.least_cost = self.least_cost.max(bound);
         self.raise(bound + 1e-9);

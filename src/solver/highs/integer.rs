@@ -84,15 +84,16 @@ impl Program {
                 kinds.as_ptr(),
             );
         }
-        let stop = self.run(sys::kHighsCallbackMipInterrupt, meter);
+        let status = self.run(sys::kHighsCallbackMipInterrupt, meter);
         let found = self.count(c"primal_solution_status") == sys::SOLUTION_STATUS_FEASIBLE as usize;
-        let bound = match stop.status {
+        let bound = match status {
             sys::MODEL_STATUS_INFEASIBLE | sys::MODEL_STATUS_OBJECTIVE_BOUND => f64::INFINITY,
             sys::MODEL_STATUS_OPTIMAL if integers == 0 => self.solution().objective,
-            sys::MODEL_STATUS_OPTIMAL => self.figure(c"mip_dual_bound"),
+            sys::MODEL_STATUS_OPTIMAL | sys::MODEL_STATUS_REACHED_INTERRUPT => {
+                self.figure(c"mip_dual_bound")
+            }
             _ => f64::NEG_INFINITY,
         };
-        let bound = stop.interrupted_at.unwrap_or(bound);
         IntegerOutcome { best: found.then(|| self.solution()), bound }
     }
 }

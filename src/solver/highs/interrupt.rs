@@ -8,28 +8,19 @@ use highs_sys::HighsInt;
 use super::Program;
 use crate::solver::meter::Meter;
 
-/// How a run ended.
-pub struct Stop {
-    pub status: HighsInt,
-    /// The bound of branch and cut when it was told to stop. On its way out it can drop open nodes,
-    /// so the bound and the status that it ends with may be false.
-    pub interrupted_at: Option<f64>,
-}
-
 impl Program {
-    pub(super) fn run(&mut self, interrupt: HighsInt, meter: &Meter) -> Stop {
-        let work_per_iteration = 30_000 + self.size();
-        let mut watch = Watch { meter, work_per_iteration, iterations: 0, interrupted_at: None };
+    /// Returns the model's status.
+    pub(super) fn run(&mut self, interrupt: HighsInt, meter: &Meter) -> HighsInt {
+        let mut watch = Watch { meter, work_per_iteration: 30_000 + self.size(), iterations: 0 };
         let model = self.model.as_mut_ptr();
         // SAFETY: HiGHS runs on this thread alone, and the callback is stopped before `watch` ends.
-        let status = unsafe {
+        unsafe {
             sys::Highs_setCallback(model, Some(on_interrupt_check), (&raw mut watch).cast());
             sys::Highs_startCallback(model, interrupt);
             sys::Highs_run(model);
             sys::Highs_stopCallback(model, interrupt);
             sys::Highs_getModelStatus(model)
-        };
-        Stop { status, interrupted_at: watch.interrupted_at }
+        }
     }
 }
 
@@ -37,7 +28,6 @@ struct Watch<'a> {
     meter: &'a Meter<'a>,
     work_per_iteration: usize,
     iterations: usize,
-    interrupted_at: Option<f64>,
 }
 
 /// A linear program stops only for the monitor. Branch and cut also spends from the meter.
@@ -57,8 +47,5 @@ unsafe extern "C" fn on_interrupt_check(
     let iterations = (state.mip_total_lp_iterations.max(0) as usize).max(watch.iterations);
     watch.meter.spend((1 + iterations - watch.iterations) * watch.work_per_iteration);
     watch.iterations = iterations;
-    if watch.meter.is_exhausted() {
-        watch.interrupted_at.get_or_insert(state.mip_dual_bound);
-    }
-    reply.user_interrupt = watch.interrupted_at.is_some().into();
+    reply.user_interrupt = watch.meter.is_exhausted().into();
 }

@@ -134,7 +134,7 @@ impl Program {
         // New columns leave the basis feasible, which suits the primal method.
         for strategy in [PRIMAL_SIMPLEX, DUAL_SIMPLEX] {
             self.model.set_option("simplex_strategy", strategy);
-            let status = self.run(sys::kHighsCallbackSimplexInterrupt, meter).status;
+            let status = self.run(sys::kHighsCallbackSimplexInterrupt, meter);
             let iterations = self.count(c"simplex_iteration_count");
             let size = self.size();
             meter.spend(40_000 + 25 * size + iterations * (2_000 + size * 3 / 2));

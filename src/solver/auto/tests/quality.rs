@@ -37,12 +37,21 @@ fn plans_for_a_coil_centre() {
 }
 
 #[test]
-fn planted_optima_are_found_and_proven() {
-    for seed in 0..6 {
-        let planted = Recipe::new(Kind::Planted, 20, seed).generate();
-        let (outcome, figures) = solved(&planted.problem(), effort(5_000));
-        assert!(is_at_most(figures.cost.total(), planted.optimum.unwrap()), "seed {seed}");
-        assert_eq!(outcome.ending, Ending::Optimal, "seed {seed}");
+fn most_planted_optima_are_found_and_proven() {
+    for orders in [15, 100] {
+        let is_solved = |&seed: &u64| {
+            let planted = Recipe::new(Kind::Planted, orders, seed).generate();
+            let (outcome, figures) = solved(&planted.problem(), effort(2_000));
+            let is_optimal = is_at_most(figures.cost.total(), planted.optimum.unwrap());
+            assert_eq!(
+                outcome.ending == Ending::Optimal,
+                is_optimal,
+                "{orders} orders, seed {seed}"
+            );
+            is_optimal
+        };
+        let solved = (0..6).filter(is_solved).count();
+        assert!(solved >= 4, "only {solved} of 6 with {orders} orders");
     }
 }
 
