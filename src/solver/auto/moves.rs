@@ -95,7 +95,8 @@ impl Policy {
             only_coils_count: lattice.is_coarse(instance),
             has_one_feed,
             is_large,
-            opens_hastily: is_large || (!anneal::can_squeeze(instance) && rows(instance) > FEW_ROWS),
+            opens_hastily: is_large
+                || (!anneal::can_squeeze(instance) && rows(instance) > FEW_ROWS),
         }
     }
 
@@ -166,6 +167,11 @@ impl Policy {
         }
     }
 
+    /// Whether the other moves do well without the relaxation, so that it can come in instalments.
+    fn has_plan_before_bound(&self) -> bool {
+        self.opens_hastily && !self.is_large
+    }
+
     fn may_save_coils(&self, part: &Part) -> bool {
         let is_above_least = part.plans.best.halves_cut(part.instance) > part.proof.least_halves;
         self.coil_step.is_some() && (self.only_coils_count || is_above_least)
@@ -178,6 +184,7 @@ impl Policy {
         let (mut plan, mut root) = (&plans.best, proof.root.as_ref());
         let mut formulation = self.formulation(instance);
         let (work, budget) = match of {
+            Move::Relax if self.has_plan_before_bound() => (Work::Relax, doubling(150)),
             Move::Relax => (Work::Relax, doubling(4_000)),
             Move::RelaxShortage => {
                 formulation.firm_price = FirmPrice::linear(proof.shortage_price);
@@ -272,8 +279,11 @@ impl Policy {
         }
         let step = self.coil_step.unwrap_or(2);
         let halves = part.plans.best.halves_cut(part.instance) as f64;
-        let least =
-            part.proof.root.as_ref().map_or(halves, |root| (1.0 + PACKING_LOSS) * root.halves + 1.0);
+        let least = part
+            .proof
+            .root
+            .as_ref()
+            .map_or(halves, |root| (1.0 + PACKING_LOSS) * root.halves + 1.0);
         let steps = random.random_range(0.4..1.0) * (halves - least) / step as f64;
         step * (steps as u64).max(1)
     }

@@ -1,7 +1,6 @@
 //! What an order still asks for, and what each delivered weight costs.
 
-use std::ops::RangeInclusive;
-
+use super::SectionLimits;
 use crate::model::{KG_SLACK, Length, Order};
 
 /// A shade under the checker's slack, so that rounding never carries a plan over a limit.
@@ -20,8 +19,7 @@ pub struct Demand {
     pub surplus_price: f64,
     /// `None` for a firm order.
     pub shortage_price: Option<f64>,
-    min_strip_kg: f64,
-    max_strip_kg: f64,
+    pub section_limits: SectionLimits,
 }
 
 /// What a search that minimises one number charges for firm shortage.
@@ -50,8 +48,7 @@ impl Demand {
             max_kg: order.max_weight_kg,
             surplus_price: order.surplus_cost_per_kg,
             shortage_price: order.shortage_cost_per_kg,
-            min_strip_kg: order.min_strip_weight_kg,
-            max_strip_kg: order.max_strip_weight_kg,
+            section_limits: SectionLimits::of(order),
         }
     }
 
@@ -88,10 +85,6 @@ impl Demand {
         if self.is_firm() { self.shortage_kg(made_kg) } else { 0.0 }
     }
 
-    pub fn limits_strip_weight(&self) -> bool {
-        self.min_strip_kg > 0.0 || self.max_strip_kg.is_finite()
-    }
-
     pub fn surplus_cost(&self, made_kg: f64) -> f64 {
         self.surplus_price * (made_kg - self.target_kg).max(0.0)
     }
@@ -119,11 +112,5 @@ impl Demand {
             return allowed;
         }
         allowed.min(((self.full_kg() - SLACK_KG) / strip_kg).ceil() as u32)
-    }
-
-    pub(super) fn sections(&self, strip_kg: f64, most: u32) -> RangeInclusive<u32> {
-        let fewest = (strip_kg / (self.max_strip_kg + SLACK_KG)).ceil() as u32;
-        let lightest = (self.min_strip_kg - SLACK_KG).max(0.0);
-        fewest.max(1)..=most.min((strip_kg / lightest) as u32)
     }
 }

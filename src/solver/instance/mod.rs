@@ -3,12 +3,14 @@
 mod compile;
 mod demand;
 mod parts;
+mod sections;
 
 use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashSet;
 
 pub use demand::{Demand, FirmPrice, SLACK_KG};
+pub use sections::SectionLimits;
 
 use crate::model::{Length, RemnantRule, Route};
 
@@ -110,7 +112,11 @@ impl Instance {
 
     /// The numbers of sections that bring a strip within the order's limits. May be empty.
     pub fn sections(&self, feed: usize, order: usize) -> RangeInclusive<u32> {
-        self.demands[order].sections(self.strip_kg(feed, order), self.terms.max_sections)
+        self.sections_within(feed, self.demands[order].section_limits)
+    }
+
+    pub fn sections_within(&self, feed: usize, limits: SectionLimits) -> RangeInclusive<u32> {
+        limits.range(self.feeds[feed].kg_per_nanometre, self.terms.max_sections)
     }
 
     /// The most strips of an order of the feed's material that one run can hold.

@@ -2,7 +2,7 @@
 //! that may be too wide.
 
 use crate::model::{Length, Strips};
-use crate::solver::instance::Instance;
+use crate::solver::instance::{Instance, SectionLimits};
 use crate::solver::pattern::{Pattern, Slitting, layout_of_compartment, layout_of_strip};
 
 const MAX_SLOTS: usize = 7;
@@ -195,11 +195,10 @@ impl Run {
     }
 
     fn sections(&self, instance: &Instance) -> Option<u32> {
-        let ranges = self.strips().map(|order| instance.sections(self.feed, order.into()));
-        let (fewest, most) = ranges.fold((1, u32::MAX), |(fewest, most), range| {
-            (fewest.max(*range.start()), most.min(*range.end()))
-        });
-        (fewest <= most).then_some(fewest)
+        let limits = self.strips().map(|order| instance.demands[usize::from(order)].section_limits);
+        instance
+            .sections_within(self.feed, limits.fold(SectionLimits::NONE, SectionLimits::and))
+            .next()
     }
 
     /// As `Pattern::layout`.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::run::{DIRECT, Measure, Run};
 use crate::solver::draft::{Batch, Draft, Score};
-use crate::solver::instance::{FirmPrice, Instance};
+use crate::solver::instance::{FirmPrice, Instance, SectionLimits};
 
 const UNSUITED: u16 = u16::MAX;
 /// How fast the urgency of a run that fits falls, as a share of how fast it grows.
@@ -80,7 +80,8 @@ impl<'a> State<'a> {
                 });
             }
         }
-        let with_sections = instance.demands.iter().any(|demand| demand.limits_strip_weight());
+        let with_sections =
+            instance.demands.iter().any(|demand| demand.section_limits != SectionLimits::NONE);
         let paid =
             rest.layouts(instance).into_iter().chain(instance.terms.paid_layouts.iter().copied());
         let mut state = Self {

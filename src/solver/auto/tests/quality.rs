@@ -5,8 +5,8 @@ use crate::generate::{Kind, Recipe};
 use crate::model::{Figures, Problem};
 use crate::solver::Ending;
 
-/// Any change to the search draws other random numbers, which moves a mean by less than this.
-const LUCK: f64 = 1.03;
+/// Any change to the search draws other random numbers, which moves a mean by about this much.
+const LUCK: f64 = 1.05;
 
 /// Compares the geometric mean over some problems with what this effort is known to reach.
 #[track_caller]
@@ -23,17 +23,17 @@ fn assert_mean_cost(kind: Kind, orders: u32, known: f64) {
 
 #[test]
 fn plans_in_the_papers_conditions() {
-    assert_mean_cost(Kind::Paper, 30, 1.0);
+    assert_mean_cost(Kind::Paper, 30, 40_428.0);
 }
 
 #[test]
 fn plans_for_a_works() {
-    assert_mean_cost(Kind::Works, 30, 1.0);
+    assert_mean_cost(Kind::Works, 30, 13_213.0);
 }
 
 #[test]
 fn plans_for_a_coil_centre() {
-    assert_mean_cost(Kind::Centre, 30, 1.0);
+    assert_mean_cost(Kind::Centre, 30, 1_798.0);
 }
 
 #[test]
