@@ -22,6 +22,7 @@ const REDIVE_SIZES: [usize; 8] = [3, 5, 8, 12, 18, 27, 40, 60];
 const REDIVE_SETBACK: f64 = 0.05;
 const POLISHED_RUNS: usize = 40;
 const POLISH_STEPS_PER_RUN: usize = 50_000;
+/// Up to this many runs, dives save a coil sooner than squeezing does.
 const HUNTED_RUNS: u64 = 70;
 /// Further descents of a dive that must save a coil.
 const RETRIES: usize = 5;
@@ -130,7 +131,6 @@ impl Policy {
             Move::Squeeze => 15.0,
             Move::Polish => 4.0,
             Move::Close if part.plans.best.runs() < FEW_RUNS => 6.0,
-
             Move::Dive if self.hunts_coil(part) => 30.0,
             Move::Redive(_, Aim::Cheapest) if self.may_save_coils(part) => 0.2,
             Move::Dive | Move::Redive(..) | Move::RoundCoils | Move::Close => 1.0,

@@ -1,4 +1,4 @@
-//! The calls into HiGHS, and all of the solver's `unsafe` code.
+//! The calls into HiGHS. The solver has no `unsafe` code outside this folder.
 //!
 //! The `highs` crate owns the model. It cannot interrupt a solve, set a basis or add in bulk, so
 //! those go through the C interface.
