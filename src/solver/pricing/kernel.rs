@@ -1,7 +1,9 @@
 //! The inner loops of the dynamic programs, built for each instruction set and chosen at run time.
 //!
 //! A table row holds one value for each width. Every loop here is the same operation on two slices
-//! that do not overlap, which compiles to one vector add and one vector maximum.
+//! that do not overlap, which compiles to vector additions and a vector maximum.
+
+use std::hint::black_box;
 
 use multiversion::multiversion;
 
@@ -27,9 +29,12 @@ pub fn add_freely(row: &mut [f64], cells: usize, gain: f64) {
 
 #[inline(always)]
 fn improve(target: &mut [f64], source: &[f64], gain: f64) {
+    // If the compiler sees a value written back unchanged, it masks the store instead of taking a
+    // maximum. AMD's processors before Zen 4 take several times as long over that.
+    let hidden_zero = black_box(0.0);
     for (best, &without) in target.iter_mut().zip(source) {
-        let with = without + gain;
+        let (with, known) = (without + gain, *best - hidden_zero);
         // Unlike `f64::max`, this has no rule for NaN to pay for.
-        *best = if with > *best { with } else { *best };
+        *best = if with > known { with } else { known };
     }
 }
