@@ -85,7 +85,7 @@ impl Chart<'_> {
         let points =
             series.values.iter().enumerate().map(|(at, &value)| (self.x(at), axis.y(value)));
         let names_before = self.series[..index].iter().map(|series| series.name.len() as f64);
-        let legend_x = LEFT + names_before.map(|letters| 44.0 + 6.5 * letters).sum::<f64>();
+        let legend_x = LEFT + names_before.map(|letters| 40.0 + 7.4 * letters).sum::<f64>();
         html! {
             g fill="none" stroke=(colour) stroke-width="1.8" stroke-dasharray=(dashes) {
                 polyline points=(points.clone().map(|(x, y)| format!("{x},{y}")).join(" ")) {}
