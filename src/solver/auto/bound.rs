@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::lattice::{Lattice, uniform_steel_price};
 use crate::model::KG_SLACK;
 use crate::solver::column_generation::{Goal, Relaxation, generate_columns};
-use crate::solver::draft::Draft;
+use crate::solver::draft::{Batch, Draft};
 use crate::solver::instance::{Group, Instance};
 use crate::solver::master::{Formulation, Master, Memory};
 use crate::solver::meter::Meter;
@@ -31,6 +31,19 @@ pub struct Bound {
     /// Whether more work could not raise it.
     pub finished: bool,
     pub memory: Memory,
+    /// The relaxation's runs, rounded down and less one of each, which leaves a dive room to finish.
+    long_runs: Vec<Batch>,
+}
+
+impl Bound {
+    pub fn draft_of_long_runs(&self, instance: &Instance) -> Draft {
+        let mut draft = Draft::empty(instance);
+        for Batch { pattern, runs } in &self.long_runs {
+            let runs = draft.use_for(instance, pattern).min(*runs);
+            draft.add(instance, Batch { pattern: pattern.clone(), runs });
+        }
+        draft
+    }
 }
 
 /// A bound that needs no relaxation: every kg of strip bears at least its share of the trim and the
@@ -127,7 +140,11 @@ pub fn relax(
         instance.demands.iter().map(|demand| demand.cost(0.0, formulation.firm_price)).sum();
     let halves = master.halves();
     let value = (relaxation.bound + one_setup).min(uncut).max(0.0);
-    Some(Bound { value, halves, finished: relaxation.finished, memory: master.memory() })
+    let long_runs = (master.runs().into_iter())
+        .filter(|&(_, runs)| runs >= 2.0)
+        .map(|(pattern, runs)| Batch { pattern, runs: runs as u32 - 1 })
+        .collect();
+    Some(Bound { value, halves, finished: relaxation.finished, memory: master.memory(), long_runs })
 }
 
 /// The half coils by which the steel cut can change, if it alone decides what steel a plan loses.

@@ -43,7 +43,10 @@ pub enum Work {
     Relax,
     RelaxShortage,
     RoundCoils,
-    Dive(Tactics),
+    Dive {
+        tactics: Tactics,
+        keeps_long_runs: bool,
+    },
     /// The cutoff of the tactics counts from the cost of the plan.
     Redive {
         runs: usize,
@@ -97,11 +100,14 @@ impl Job<'_> {
                 bound::round_coils(instance, formulation, self.root.as_ref()?, cutoff, meter)
                     .map(|(bound, least_halves)| Finding::Coils { bound, least_halves })
             }
-            Work::Dive(tactics) => {
+            Work::Dive { tactics, keeps_long_runs } => {
                 let feeds = (0..instance.feeds.len()).collect_vec();
                 let diver = Diver::new(instance, &feeds, lattice, tactics, random, meter);
-                best_of(diver, Draft::empty(instance), &self.memory(), Aim::Cheapest, early_plan)
-                    .map(Finding::Plan)
+                let draft = match &self.root {
+                    Some(root) if keeps_long_runs => root.draft_of_long_runs(instance),
+                    _ => Draft::empty(instance),
+                };
+                best_of(diver, draft, &self.memory(), Aim::Cheapest, early_plan).map(Finding::Plan)
             }
             Work::Redive { runs, aim, tactics } => {
                 self.redive(runs, aim, tactics, random, meter).map(Finding::Change)

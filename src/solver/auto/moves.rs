@@ -11,6 +11,7 @@ use super::lattice::Lattice;
 use super::part::Part;
 use super::plans::Aim;
 use super::schedule::Turn;
+use crate::solver::draft::Draft;
 use crate::solver::instance::{FirmPrice, Instance};
 use crate::solver::master::{Formulation, Patterns};
 use crate::solver::meter::MILLI;
@@ -36,6 +37,8 @@ const PROMPT_ROWS: u64 = 1_000;
 const FEW_ROWS: u64 = 25;
 /// A plan with fewer runs is likely to be closed.
 const FEW_RUNS: u64 = 16;
+/// With more runs for each order, a plan is mostly long runs of the relaxation's patterns.
+const BULK_RUNS_PER_ORDER: u64 = 25;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Move {
@@ -84,10 +87,13 @@ pub struct Policy {
     is_large: bool,
     /// Whether the relaxation takes long enough for a hasty dive to go first.
     opens_hastily: bool,
+    /// Whether quantities are so large that windows would misspend the stock, and moves on a few
+    /// runs could not make up for it. Dives then start from the relaxation's long runs.
+    is_bulk: bool,
 }
 
 impl Policy {
-    pub fn new(instance: &Instance, lattice: Lattice, without: Option<Step>) -> Self {
+    pub fn new(instance: &Instance, plan: &Draft, lattice: Lattice, without: Option<Step>) -> Self {
         let is_large = !Pace::CAREFUL.takes_all_orders(instance);
         let has_one_feed = instance.feeds.len() == 1;
         Self {
@@ -98,13 +104,15 @@ impl Policy {
             is_large,
             opens_hastily: is_large
                 || (!anneal::can_squeeze(instance) && rows(instance) > FEW_ROWS),
+            is_bulk: is_large && plan.runs() > BULK_RUNS_PER_ORDER * instance.demands.len() as u64,
         }
     }
 
     /// Each with the time at which it is first due.
     pub fn moves(&self) -> impl Iterator<Item = (Move, f64)> {
         use Move::*;
-        let opening = if self.opens_hastily { [Dive, Relax] } else { [Relax, Dive] };
+        let opening =
+            if self.opens_hastily && !self.is_bulk { [Dive, Relax] } else { [Relax, Dive] };
         let prompt = opening.into_iter().chain([Squeeze, Polish, RelaxShortage]);
         // In a large part these two take long, and add little to the bound.
         let proofs = [RoundCoils, Close]
@@ -125,6 +133,7 @@ impl Policy {
             return 0.0;
         }
         match turn.of {
+            Move::Relax | Move::Dive if self.is_bulk => 30.0,
             Move::Relax => 5.0,
             Move::RelaxShortage => 2.0,
             Move::Squeeze if self.only_coils_count => 2.0,
@@ -152,6 +161,7 @@ impl Policy {
                 let can_raise = self.coil_step.is_some() && !self.only_coils_count;
                 can_raise && turn.tries == 0 && proof.has_root()
             }
+            Move::Dive if self.is_bulk && proof.root.is_some() => true,
             // The second dive is the careful one, which takes about six times as long.
             Move::Dive => turn.tries != 1 || 6 * turn.work < work().max(5_000 * MILLI),
             Move::Squeeze => self.coil_step.is_some() && anneal::can_squeeze(instance),
@@ -185,6 +195,7 @@ impl Policy {
         let mut formulation = self.formulation(instance);
         let (work, budget) = match of {
             Move::Relax if self.has_plan_before_bound() => (Work::Relax, doubling(150)),
+            Move::Relax if self.is_bulk => (Work::Relax, doubling(1_000)),
             Move::Relax => (Work::Relax, doubling(4_000)),
             Move::RelaxShortage => {
                 formulation.firm_price = FirmPrice::linear(proof.shortage_price);
@@ -192,7 +203,10 @@ impl Policy {
                 (Work::RelaxShortage, doubling(1_000))
             }
             Move::RoundCoils => (Work::RoundCoils, 1_000 * MILLI),
-            Move::Dive => (Work::Dive(self.dive(part, tries)), u64::MAX),
+            Move::Dive => (
+                Work::Dive { tactics: self.dive(part, tries), keeps_long_runs: self.is_bulk },
+                u64::MAX,
+            ),
             Move::Squeeze => {
                 let purpose = Purpose::Squeeze { halves: self.halves_to_shed(part, tries, random) };
                 let steps_per_run = 3_750 * (4 + tries.min(40) as usize);
@@ -235,7 +249,7 @@ impl Policy {
             cutoff: f64::INFINITY,
             target_halves: self.coil_step.zip(self.fewer_halves(part)).map(target),
             retries: if self.hunts_coil(part) && tries > 0 { RETRIES } else { 0 },
-            early_plans: tries == 0,
+            early_plans: tries == 0 || self.is_bulk,
         }
     }
 

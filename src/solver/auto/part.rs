@@ -29,7 +29,7 @@ impl<'a> Part<'a> {
         without: Option<Step>,
     ) -> Self {
         let proof = Proof::new(instance, shortage_price);
-        let policy = Policy::new(instance, proof.lattice, without);
+        let policy = Policy::new(instance, &plan, proof.lattice, without);
         let schedule = Schedule::new(policy.moves());
         Self { instance, plans: Plans::new(instance, plan), proof, schedule, policy }
     }

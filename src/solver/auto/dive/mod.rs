@@ -51,6 +51,8 @@ pub struct Diver<'a> {
     random: &'a mut Random,
     meter: &'a Meter<'a>,
     oracle: ExactOracle,
+    /// The work after which the next early plan is due.
+    next_early_plan: u64,
 }
 
 /// A draft, and the relaxation of what is left.
@@ -80,7 +82,8 @@ impl<'a> Diver<'a> {
         random: &'a mut Random,
         meter: &'a Meter<'a>,
     ) -> Self {
-        Self { instance, feeds, lattice, tactics, random, meter, oracle: ExactOracle::default() }
+        let oracle = ExactOracle::default();
+        Self { instance, feeds, lattice, tactics, random, meter, oracle, next_early_plan: 0 }
     }
 
     /// Hands every plan that it makes from the draft to `found`. There may be none.
@@ -94,9 +97,8 @@ impl<'a> Diver<'a> {
         let mut window = Window::new(instance, &draft, self.tactics.pace.window_rows);
         let mut node = self.relax(draft, &window, memory, None)?;
         if !window.has_waiting() {
-            node = self.seek_target(node, &window)?;
+            node = self.seek_target(node, &window, found)?;
         }
-        let mut next_early_plan = 0;
         loop {
             let left = node.runs_left();
             if window.advance(instance, &node.draft, node.runs.is_empty()) {
@@ -109,16 +111,22 @@ impl<'a> Diver<'a> {
             if left < 1.5 && !window.has_waiting() {
                 found(&node.draft);
                 found(&self.completed(node.draft.clone()));
-            } else if self.tactics.early_plans && self.meter.spent() >= next_early_plan {
-                let before = self.meter.spent();
-                found(&self.completed(self.step(&node, 0, f64::INFINITY)));
-                next_early_plan =
-                    self.meter.spent() + 10 * (self.meter.spent() - before) + before / 8;
+            } else {
+                self.offer_early_plan(&node, found);
             }
             if node.runs.is_empty() {
                 return Some(());
             }
             node = self.child(&node, 0, &window, self.tactics.cutoff)?;
+        }
+    }
+
+    fn offer_early_plan(&mut self, node: &Node, found: &mut dyn FnMut(&Draft)) {
+        let before = self.meter.spent();
+        if self.tactics.early_plans && before >= self.next_early_plan {
+            found(&self.completed(self.step(node, 0, f64::INFINITY)));
+            let after = self.meter.spent();
+            self.next_early_plan = after + 10 * (after - before) + before / 8;
         }
     }
 

@@ -11,6 +11,7 @@ use rand::RngExt;
 use super::window::Window;
 use super::{Diver, Node};
 use crate::solver::draft::Draft;
+use crate::solver::meter::MILLI;
 
 /// Half coils that a relaxation may be off by.
 const HALVES_BLUR: f64 = 1e-5;
@@ -20,6 +21,8 @@ const BRANCHES: usize = 8;
 const FREED_RUNS: RangeInclusive<usize> = 15..=35;
 /// The share of a half coil by which compartments may become dearer on the way down.
 const HANDLING_ALLOWANCE: f64 = 0.05;
+/// Most descents end within this work, and early plans would only slow them.
+const BRIEF_DESCENT: u64 = 200 * MILLI;
 
 #[derive(Clone, Copy)]
 struct Target {
@@ -30,9 +33,14 @@ struct Target {
 
 impl Diver<'_> {
     /// The last node within the target, or the root if there is no target.
-    pub(super) fn seek_target(&mut self, root: Node, window: &Window) -> Option<Node> {
+    pub(super) fn seek_target(
+        &mut self,
+        root: Node,
+        window: &Window,
+        found: &mut dyn FnMut(&Draft),
+    ) -> Option<Node> {
         let Some(target) = self.target(&root) else { return Some(root) };
-        let mut node = self.descend(root.clone(), target, window)?;
+        let mut node = self.descend(root.clone(), target, window, found)?;
         for _ in 0..self.tactics.retries {
             if node.runs.is_empty() {
                 break;
@@ -40,7 +48,7 @@ impl Diver<'_> {
             let draft = self.loosened(node.draft, root.draft.batches().len());
             let limits = (f64::NEG_INFINITY, target.cutoff);
             node = self.relax(draft, window, &root.memory, Some(limits))?;
-            node = self.descend(node, target, window)?;
+            node = self.descend(node, target, window, found)?;
         }
         self.tactics.target_halves = None;
         Some(node)
@@ -56,13 +64,22 @@ impl Diver<'_> {
     }
 
     /// Steps down until no step keeps within the target.
-    fn descend(&mut self, mut node: Node, target: Target, window: &Window) -> Option<Node> {
+    fn descend(
+        &mut self,
+        mut node: Node,
+        target: Target,
+        window: &Window,
+        found: &mut dyn FnMut(&Draft),
+    ) -> Option<Node> {
         let mut attempt = 0;
         while attempt < node.runs.len().min(BRANCHES) {
             let child = self.child(&node, attempt, window, target.cutoff)?;
             attempt += 1;
             if child.halves <= target.halves && child.value <= target.cutoff {
                 (node, attempt) = (child, 0);
+                if self.meter.spent() > BRIEF_DESCENT {
+                    self.offer_early_plan(&node, found);
+                }
             }
         }
         Some(node)

@@ -68,6 +68,22 @@ fn a_thousand_times_the_quantities_leave_no_larger_gap() {
     }
 }
 
+#[test]
+fn a_large_book_in_bulk_comes_close_to_its_bound() {
+    let problem = Recipe { multiple: 1_000, ..Recipe::new(Kind::Works, 100, 0) }.generate();
+    let (outcome, figures) = solved(&problem.problem(), effort(2_000));
+    let ratio = figures.cost.total() / outcome.lower_bound.unwrap();
+    assert!(figures.firm_shortage_kg == 0.0 && ratio < 1.05, "{ratio}");
+}
+
+#[test]
+fn a_long_descent_gives_plans_before_it_ends() {
+    let planted = Recipe::new(Kind::Planted, 300, 1).generate();
+    let (_, figures) = solved(&planted.problem(), effort(1_500));
+    let ratio = figures.cost.total() / planted.optimum.unwrap();
+    assert!(ratio < 1.5, "{ratio}");
+}
+
 /// Plans with and without sight of one term, and prices both plans with it.
 #[track_caller]
 fn assert_is_optimised(problem: &Problem, hide: fn(&mut Problem)) {
