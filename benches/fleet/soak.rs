@@ -14,7 +14,7 @@ use crate::support::requests::*;
 use crate::support::{Fleet, Node, PATIENCE, Worker, wait_until};
 
 const SEED: u64 = 1;
-const REQUESTS: usize = 2000;
+const DEFAULT_REQUESTS: usize = 2000;
 const IN_FLIGHT: usize = 30;
 /// Each is the chance after one request.
 const KILL_CHANCE: f64 = 1.0 / 60.0;
@@ -51,6 +51,9 @@ struct Blows {
 }
 
 pub fn run() -> bool {
+    let requests = std::env::var("SOAK_REQUESTS")
+        .map_or(DEFAULT_REQUESTS, |count| count.parse().expect("SOAK_REQUESTS is a count"));
+    assert!(requests >= MEMORY_SAMPLES, "SOAK_REQUESTS is below {MEMORY_SAMPLES}");
     let node = Node::started(&[]);
     let fleet = Fleet::on(&node);
     // This one suffers only the broker's deaths, so that a leak has the whole run to show.
@@ -58,13 +61,13 @@ pub fn run() -> bool {
     let mut mortals = [(); 2].map(|()| fleet.worker(&WORKER_FLAGS));
     let (mut random, began) = (Random::seed_from_u64(SEED), Instant::now());
     let (mut ledger, mut blows, mut memory) = (Ledger::default(), Blows::default(), Vec::new());
-    for index in 0..REQUESTS {
+    for index in 0..requests {
         ledger.jobs.push((send(&fleet, index, &mut random), false));
         blows.strike(&node, &fleet, &mut mortals, &mut random);
         if !ledger.collect(&fleet, IN_FLIGHT) {
             break;
         }
-        if (index + 1) % (REQUESTS / MEMORY_SAMPLES) == 0 {
+        if (index + 1) % (requests / MEMORY_SAMPLES) == 0 {
             memory.push(resident_mib(&elder));
         }
     }
@@ -76,8 +79,8 @@ pub fn run() -> bool {
     ledger.collect(&fleet, 0);
 
     let Ledger { settled, duplicates, wrong, .. } = ledger;
-    let lost = REQUESTS - settled;
-    println!("  {REQUESTS} requests in {took:.0?}, with {blows:?}");
+    let lost = requests - settled;
+    println!("  {requests} requests in {took:.0?}, with {blows:?}");
     println!("  {lost} lost, {wrong} invalid plans or wrong outcomes, {duplicates} duplicates");
     let elder_jobs = elder.lines("job ended").len();
     println!("  resident MiB of the worker that was spared, over {elder_jobs} jobs: {memory:.1?}");
