@@ -111,7 +111,8 @@ fn send(fleet: &Fleet, index: usize, random: &mut Random) -> Job {
     };
     wait_until("a confirm", || fleet.try_publish("requests", &body, properties.clone()));
     if matches!(job, Job::Cancelled) {
-        fleet.cancel(&id, "");
+        // After a restart, the control stream comes up later than the queues.
+        wait_until("a confirm", || fleet.try_cancel(&id, ""));
     }
     job
 }

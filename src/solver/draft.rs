@@ -154,6 +154,13 @@ impl Draft {
         self.batches.push(batch);
     }
 
+    /// Adds as many runs of a batch as are of use, and returns how many.
+    pub fn add_useful(&mut self, instance: &Instance, Batch { pattern, runs }: Batch) -> u32 {
+        let runs = runs.min(self.use_for(instance, &pattern));
+        self.add(instance, Batch { pattern, runs });
+        runs
+    }
+
     /// Takes runs of the batch at `index` out. The last batch takes the place of an emptied one.
     pub fn take(&mut self, instance: &Instance, index: usize, runs: u32) -> Batch {
         let pattern = self.batches[index].pattern.clone();

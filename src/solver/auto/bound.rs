@@ -38,9 +38,8 @@ pub struct Bound {
 impl Bound {
     pub fn draft_of_long_runs(&self, instance: &Instance) -> Draft {
         let mut draft = Draft::empty(instance);
-        for Batch { pattern, runs } in &self.long_runs {
-            let runs = draft.use_for(instance, pattern).min(*runs);
-            draft.add(instance, Batch { pattern: pattern.clone(), runs });
+        for batch in &self.long_runs {
+            draft.add_useful(instance, batch.clone());
         }
         draft
     }

@@ -11,7 +11,7 @@ use prost::Message;
 
 use super::proto::{CancelJobRequest, Progress, SolveRequest, SolveResult, Status};
 use super::requests::{check_plan, trivial};
-use super::{Node, RUNTIME, Worker, coilplan, eventually, wait_until};
+use super::{Node, RUNTIME, Worker, coilplan, eventually};
 
 /// Queues under a prefix of their own, so that fleets can share a node.
 pub struct Fleet {
@@ -97,12 +97,16 @@ impl Fleet {
         self.publish("requests", json.as_bytes(), properties);
     }
 
-    /// Cancels through the control exchange. After a restart, its stream comes up later than queues.
+    /// Cancels through the control exchange.
     #[track_caller]
     pub fn cancel(&self, request_id: &str, correlation_id: &str) {
+        assert!(self.try_cancel(request_id, correlation_id), "control took no message");
+    }
+
+    pub fn try_cancel(&self, request_id: &str, correlation_id: &str) -> bool {
         let (request_id, correlation_id) = (request_id.to_owned(), correlation_id.to_owned());
         let body = CancelJobRequest { request_id, correlation_id }.encode_to_vec();
-        wait_until("a confirm", || self.try_publish("control", &body, cancellation()));
+        self.try_publish("control", &body, cancellation())
     }
 
     /// Sends a request, and waits until a worker has a first plan for it.

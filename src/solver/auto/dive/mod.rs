@@ -149,20 +149,19 @@ impl<'a> Diver<'a> {
     fn step(&self, node: &Node, first: usize, share: f64) -> Draft {
         let (instance, left) = (self.instance, node.runs_left());
         // Long runs lose nothing by being fixed at once, as long as one of each stays free.
-        let is_bulk = left > 4.0 * node.runs.len() as f64;
+        let are_long = left > 4.0 * node.runs.len() as f64;
         let (mut draft, mut fixed) = (node.draft.clone(), 0.0);
         for (pattern, runs) in &node.runs[first..] {
-            let whole = (runs + 1e-6).floor() - f64::from(is_bulk && share.is_finite());
-            let wanted = if whole >= 1.0 && (is_bulk || fixed < WHOLE_RUN_SHARES * share * left) {
+            let whole = (runs + 1e-6).floor() - f64::from(are_long && share.is_finite());
+            let wanted = if whole >= 1.0 && (are_long || fixed < WHOLE_RUN_SHARES * share * left) {
                 whole
             } else {
                 f64::from(
                     fixed == 0.0 || (fixed < share * left && *runs > self.tactics.pace.least_runs),
                 )
             };
-            let runs = (wanted as u32).min(draft.use_for(instance, pattern));
-            draft.add(instance, Batch { pattern: pattern.clone(), runs });
-            fixed += f64::from(runs);
+            let batch = Batch { pattern: pattern.clone(), runs: wanted as u32 };
+            fixed += f64::from(draft.add_useful(instance, batch));
         }
         draft
     }
