@@ -114,10 +114,13 @@ impl Job<'_> {
             }
             Work::Anneal { runs, purpose, steps_per_run } => {
                 let chosen = Neighbourhood::choose(instance, &self.plan, runs, random, meter);
-                let plan = anneal(instance, &chosen, purpose, steps_per_run, random, meter)?;
+                // Where setups cost anything, a neighbourhood has whole batches, and so more runs.
+                let most_runs = if purpose == Purpose::Polish { 3 * runs } else { runs };
+                let plan =
+                    anneal(instance, &chosen, purpose, most_runs, steps_per_run, random, meter)?;
                 let (kept, taken) = (chosen.rest.batches().len(), chosen.taken);
                 Some(match purpose {
-                    Purpose::Squeeze { .. } => Finding::Plan(plan),
+                    Purpose::Squeeze(_) => Finding::Plan(plan),
                     Purpose::Polish => {
                         Finding::Change(Change { plan, taken, kept, aim: Aim::Cheapest })
                     }

@@ -27,7 +27,12 @@ const POLISH_STEPS_PER_RUN: usize = 50_000;
 const HUNTED_RUNS: u64 = 70;
 /// Further descents of a dive that must save a coil.
 const RETRIES: usize = 5;
-/// The share of squeezes that shed no coil.
+/// The most runs that a squeeze takes, and the same where it goes first.
+const SQUEEZED_RUNS: usize = 500;
+const RUNS_SQUEEZED_FIRST: usize = 2_500;
+/// One squeeze in this many treats a snug feed like any other, in case that suits the stock better.
+const SQUEEZES_PER_PLAIN_ONE: u32 = 8;
+/// The share of squeezes that shed no coil, once few are left to shed.
 const REPACK_CHANCE: f64 = 0.3;
 /// A squeeze expects to stay this share, and half a coil, above the relaxation's coils.
 const PACKING_LOSS: f64 = 0.005;
@@ -90,40 +95,61 @@ pub struct Policy {
     /// Whether quantities are so large that windows would misspend the stock, and moves on a few
     /// runs could not make up for it. Dives then start from the relaxation's long runs.
     is_bulk: bool,
+    /// Whether squeezing the greedy plan gives a good one sooner than a dive does. It needs several
+    /// feeds to mix, whose coils cost the same.
+    squeezes_first: bool,
 }
 
 impl Policy {
     pub fn new(instance: &Instance, plan: &Draft, lattice: Lattice, without: Option<Step>) -> Self {
         let is_large = !Pace::CAREFUL.takes_all_orders(instance);
         let has_one_feed = instance.feeds.len() == 1;
+        let has_long_runs = plan.runs() > BULK_RUNS_PER_ORDER * instance.demands.len() as u64;
+        let (coil_step, can_squeeze) = (coil_step(instance), anneal::can_squeeze(instance));
         Self {
             without,
-            coil_step: coil_step(instance),
+            coil_step,
             only_coils_count: lattice.is_coarse(instance),
             has_one_feed,
             is_large,
-            opens_hastily: is_large
-                || (!anneal::can_squeeze(instance) && rows(instance) > FEW_ROWS),
-            is_bulk: is_large && plan.runs() > BULK_RUNS_PER_ORDER * instance.demands.len() as u64,
+            opens_hastily: is_large || (!can_squeeze && rows(instance) > FEW_ROWS),
+            is_bulk: is_large && has_long_runs,
+            squeezes_first: can_squeeze && coil_step.is_some() && !has_one_feed && !has_long_runs,
         }
     }
 
     /// Each with the time at which it is first due.
     pub fn moves(&self) -> impl Iterator<Item = (Move, f64)> {
         use Move::*;
-        let opening =
-            if self.opens_hastily && !self.is_bulk { [Dive, Relax] } else { [Relax, Dive] };
-        let prompt = opening.into_iter().chain([Squeeze, Polish, RelaxShortage]);
-        // In a large part these two take long, and add little to the bound.
-        let proofs = [RoundCoils, Close]
-            .map(|of| (of, if self.is_large { 400.0 * MILLI as f64 } else { 0.0 }));
-        // Where squeezing works, it would soon undo what a large redive gains.
-        let squeezes = self.coil_step.is_some() && !self.has_one_feed;
-        let delay = MILLI as f64 * if squeezes { 8.0 } else { 0.8 };
-        let redives = REDIVE_SIZES.into_iter().flat_map(move |runs| {
-            [Aim::Cheapest, Aim::FewerCoils].map(|aim| (Redive(runs, aim), delay * runs as f64))
-        });
-        prompt.map(|of| (of, 0.0)).chain(proofs).chain(redives)
+        let opening = if self.squeezes_first {
+            [Squeeze, Relax, Dive]
+        } else if self.opens_hastily && !self.is_bulk {
+            [Dive, Relax, Squeeze]
+        } else {
+            [Relax, Dive, Squeeze]
+        };
+        let redives = REDIVE_SIZES
+            .into_iter()
+            .flat_map(|runs| [Aim::Cheapest, Aim::FewerCoils].map(|aim| Redive(runs, aim)));
+        let moves = opening.into_iter().chain([Polish, RelaxShortage, RoundCoils, Close]);
+        moves.chain(redives).map(|of| (of, self.delay(of) * MILLI as f64))
+    }
+
+    fn delay(&self, of: Move) -> f64 {
+        // Squeezes would soon undo what these gain.
+        let after_squeezes = if self.squeezes_first { 30.0 } else { 0.0 };
+        match of {
+            Move::Polish => after_squeezes,
+            Move::Dive if self.is_large => after_squeezes,
+            Move::Redive(runs, _) if self.coil_step.is_some() && !self.has_one_feed => {
+                8.0 * runs as f64
+            }
+            Move::Redive(runs, _) => 0.8 * runs as f64,
+            Move::RoundCoils if self.is_large && self.squeezes_first => after_squeezes,
+            // In a large part these two take long, and add little to the bound.
+            Move::RoundCoils | Move::Close if self.is_large => 400.0,
+            _ => 0.0,
+        }
     }
 
     /// The share of the work that a move gets now. Zero if it is of no use.
@@ -208,9 +234,13 @@ impl Policy {
                 u64::MAX,
             ),
             Move::Squeeze => {
-                let purpose = Purpose::Squeeze { halves: self.halves_to_shed(part, tries, random) };
+                let purpose = Purpose::Squeeze(anneal::Squeeze {
+                    most_halves: self.halves_to_shed(part, tries, random),
+                    snug_first: (tries + 1) % SQUEEZES_PER_PLAIN_ONE != 0,
+                });
+                let runs = if self.squeezes_first { RUNS_SQUEEZED_FIRST } else { SQUEEZED_RUNS };
                 let steps_per_run = 3_750 * (4 + tries.min(40) as usize);
-                (Work::Anneal { runs: anneal::MAX_RUNS, purpose, steps_per_run }, u64::MAX)
+                (Work::Anneal { runs, purpose, steps_per_run }, u64::MAX)
             }
             Move::Polish => {
                 let (runs, purpose) = (POLISHED_RUNS, Purpose::Polish);
@@ -287,19 +317,20 @@ impl Policy {
     /// One step, or more while the plan is far above the relaxation. Now and then none, since a
     /// fresh packing of the same coils can save compartments.
     fn halves_to_shed(&self, part: &Part, tries: u32, random: &mut Random) -> u64 {
-        let may_repack = !self.has_one_feed && tries >= 3;
-        if !self.may_save_coils(part) || (may_repack && random.random_bool(REPACK_CHANCE)) {
+        if !self.may_save_coils(part) {
             return 0;
         }
         let step = self.coil_step.unwrap_or(2);
         let halves = part.plans.best.halves_cut(part.instance) as f64;
-        let least = part
-            .proof
-            .root
-            .as_ref()
-            .map_or(halves, |root| (1.0 + PACKING_LOSS) * root.halves + 1.0);
-        let steps = random.random_range(0.4..1.0) * (halves - least) / step as f64;
-        step * (steps as u64).max(1)
+        let least = match &part.proof.root {
+            Some(root) => (1.0 + PACKING_LOSS) * root.halves + 1.0,
+            // The squeeze then goes by its own estimate.
+            None if self.squeezes_first => 0.0,
+            None => halves,
+        };
+        let steps = (random.random_range(0.4..1.0) * (halves - least) / step as f64) as u64;
+        let may_repack = !self.has_one_feed && tries >= 3 && steps <= 1;
+        if may_repack && random.random_bool(REPACK_CHANCE) { 0 } else { step * steps.max(1) }
     }
 }
 

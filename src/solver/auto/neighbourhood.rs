@@ -42,7 +42,7 @@ impl Neighbourhood {
             .iter_mut()
             .for_each(|waste| *waste = (0.3 + (*waste - least) / mean).powf(waste_bias));
 
-        while taken.len() < size && !rest.batches().is_empty() {
+        while taken.len() < size && !rest.batches().is_empty() && !meter.monitor().should_stop() {
             let weights = rest.batches().iter().zip(&wastes).map(|(batch, waste)| {
                 waste * affinity.weight(instance, &batch.pattern, kinship_bias)
             });

@@ -8,7 +8,7 @@
 use itertools::Itertools;
 use rand::RngExt;
 
-use super::mixes::{Counts, MAX_FEEDS, mixes};
+use super::mixes::{Counts, MAX_FEEDS, Mixer};
 use crate::solver::auto::Random;
 use crate::solver::draft::Draft;
 use crate::solver::instance::{Instance, Material};
@@ -50,14 +50,18 @@ struct Loads {
     trim: [f64; MAX_FEEDS],
 }
 
-struct Apportioner<'a> {
+pub struct Apportioner<'a> {
     instance: &'a Instance,
     rest: &'a Draft,
+    /// Those that may get runs.
+    feeds: &'a [usize],
     material: &'a Material,
     bins: Vec<Bin>,
     /// Each with its group, its mixes and the one that it has.
     orders: Vec<(usize, Option<usize>, Vec<Counts>, usize)>,
     by_group: Vec<[f64; MAX_FEEDS]>,
+    /// With the cheapest mix for each order, and no runs.
+    first_loads: Loads,
     /// How many times its least margin each feed should have to spare.
     margin: f64,
     /// The share of its value at which spare steel counts.
@@ -69,54 +73,10 @@ pub fn applies_to(instance: &Instance) -> bool {
     instance.feeds.len() <= MAX_FEEDS && instance.materials.len() == 1
 }
 
-/// Shares that complete `rest` with as many half coils as `start` has, if any seem to fit.
-pub fn apportion(
-    instance: &Instance,
-    rest: &Draft,
-    start: [usize; MAX_FEEDS],
-    thrift: f64,
-    random: &mut Random,
-    meter: &Meter,
-) -> Option<Shares> {
-    let material = &instance.materials[0];
-    let bins = (0..instance.feeds.len()).map(|feed| Bin::of(instance, feed)).collect_vec();
-    let overheads = bins.iter().map(|bin| bin.overhead_per_mm() / thrift.sqrt()).collect_vec();
-    let mut orders = Vec::new();
-    for (order, group) in
-        material.orders().filter(|&(order, _)| rest.demand(instance, order).min_kg > 0.0)
-    {
-        let mixes = mixes(
-            instance,
-            (order, group),
-            &rest.demand(instance, order),
-            &overheads,
-            random,
-            meter,
-        );
-        orders.push(
-            (!mixes.is_empty() && !meter.is_exhausted()).then_some((order, group, mixes, 0))?,
-        );
-    }
-
-    let mut apportioner = Apportioner {
-        instance,
-        rest,
-        material,
-        bins,
-        orders,
-        by_group: vec![[0.0; MAX_FEEDS]; material.groups.len()],
-        margin: 1.0,
-        thrift,
-    };
-    let loads = apportioner.anneal(start, random, meter)?;
-    let mut strips = vec![Counts::default(); instance.demands.len()];
-    for (order, _, mixes, chosen) in &apportioner.orders {
-        strips[*order] = mixes[*chosen];
-    }
-    let spares =
-        (0..apportioner.bins.len()).map(|bin| apportioner.spare(&loads, bin)).collect_vec();
-    spares.iter().all(|&spare| spare > -OVERFLOW).then_some(())?;
-    (spares.iter().sum::<f64>() > -1e-6).then_some(Shares { runs: loads.runs, strips })
+/// By feed, for each mm of strip. They count for more where spare steel counts for less.
+pub fn overheads(instance: &Instance, thrift: f64) -> Vec<f64> {
+    let overhead = |feed| Bin::of(instance, feed).overhead_per_mm() / thrift.sqrt();
+    (0..instance.feeds.len()).map(overhead).collect()
 }
 
 /// The mm that this many runs need to spare, for their strips to be packed in practice.
@@ -149,19 +109,79 @@ impl Bin {
     }
 }
 
-impl Apportioner<'_> {
+impl<'a> Apportioner<'a> {
+    /// For the orders that `rest` leaves short. `None` if one has no mix.
+    pub fn new(
+        mixer: &'a Mixer,
+        rest: &'a Draft,
+        thrift: f64,
+        random: &mut Random,
+        meter: &Meter,
+    ) -> Option<Self> {
+        let instance = mixer.instance;
+        let material = &instance.materials[0];
+        let mut apportioner = Self {
+            instance,
+            rest,
+            feeds: &mixer.feeds,
+            material,
+            bins: (0..instance.feeds.len()).map(|feed| Bin::of(instance, feed)).collect(),
+            orders: Vec::new(),
+            by_group: vec![[0.0; MAX_FEEDS]; material.groups.len()],
+            first_loads: Loads::default(),
+            margin: 1.0,
+            thrift,
+        };
+        let mut loads = Loads::default();
+        for (order, group) in material.orders() {
+            let demand = rest.demand(instance, order);
+            if demand.min_kg > 0.0 {
+                let mixes = mixer.mixes((order, group), &demand, random, meter);
+                let cheapest = *mixes.first().filter(|_| !meter.is_exhausted())?;
+                apportioner.orders.push((order, group, mixes, 0));
+                let index = apportioner.orders.len() - 1;
+                apportioner.shift(&mut loads, index, Counts::default(), cheapest);
+            }
+        }
+        Some(Self { first_loads: loads, ..apportioner })
+    }
+
+    /// By feed: the runs that the cheapest mixes would fill, if they could be packed without loss.
+    pub fn needs(&self) -> Vec<f64> {
+        let Loads { strips, trim, .. } = self.first_loads;
+        let need = |(feed, bin): (usize, &Bin)| {
+            let with_least_trim = strips[feed] / (bin.width - bin.least_trim).max(1e-9);
+            with_least_trim.max((strips[feed] + trim[feed]) / bin.width)
+        };
+        self.bins.iter().enumerate().map(need).collect()
+    }
+
+    /// Shares with as many half coils as `start` has, if any seem to fit.
+    pub fn apportion(
+        mut self,
+        start: [usize; MAX_FEEDS],
+        random: &mut Random,
+        meter: &Meter,
+    ) -> Option<Shares> {
+        let loads = self.anneal(start, random, meter)?;
+        let mut strips = vec![Counts::default(); self.instance.demands.len()];
+        for (order, _, mixes, chosen) in &self.orders {
+            strips[*order] = mixes[*chosen];
+        }
+        let spares = (0..self.bins.len()).map(|bin| self.spare(&loads, bin)).collect_vec();
+        spares.iter().all(|&spare| spare > -OVERFLOW).then_some(())?;
+        (spares.iter().sum::<f64>() > -1e-6).then_some(Shares { runs: loads.runs, strips })
+    }
+
     fn anneal(
         &mut self,
         runs: [usize; MAX_FEEDS],
         random: &mut Random,
         meter: &Meter,
     ) -> Option<Loads> {
-        let mut loads = Loads { runs, ..Loads::default() };
-        for index in 0..self.orders.len() {
-            self.shift(&mut loads, index, Counts::default(), self.orders[index].2[0]);
-        }
+        let mut loads = Loads { runs, ..self.first_loads };
         let has_choice = self.bins.len() > 1 && !self.orders.is_empty();
-        let steps = 8_000 + 100 * self.orders.len();
+        let steps = 4_000 + 50 * self.orders.len();
         for stage in (0..STAGES).filter(|_| has_choice) {
             let between = |(from, to): (f64, f64)| {
                 from * (to / from).powf(stage as f64 / (STAGES - 1) as f64)
@@ -216,7 +236,7 @@ impl Apportioner<'_> {
     /// Trades a run for runs of another feed with as many half coils.
     fn move_run(&self, runs: &mut [usize; MAX_FEEDS], random: &mut Random) -> Option<()> {
         let feeds = &self.instance.feeds;
-        let [from, to] = [(); 2].map(|()| random.random_range(0..feeds.len()));
+        let [from, to] = [(); 2].map(|()| self.feeds[random.random_range(0..self.feeds.len())]);
         let halves = feeds[from].halves.max(feeds[to].halves);
         runs[from] = runs[from].checked_sub((halves / feeds[from].halves) as usize)?;
         runs[to] += (halves / feeds[to].halves) as usize;

@@ -6,9 +6,11 @@
 
 mod apportion;
 mod cooling;
+mod deal;
 mod mixes;
 mod moves;
 mod run;
+mod snug;
 mod squeeze;
 mod state;
 
@@ -24,35 +26,34 @@ pub use apportion::applies_to as can_squeeze;
 use cooling::{Cooling, Regime};
 use moves::Mover;
 use run::Run;
+pub use squeeze::Squeeze;
 use state::State;
-
-/// The most runs that are annealed together.
-pub const MAX_RUNS: usize = 500;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
     /// Lower the cost of the runs as they are.
     Polish,
-    /// Apportion the strips afresh among runs of this many fewer half coils, and make them fit.
-    Squeeze { halves: u64 },
+    /// Apportion the strips afresh among fewer coils, and make them fit.
+    Squeeze(Squeeze),
 }
 
-/// The plan with the neighbourhood's runs rearranged.
+/// The plan with up to `most_runs` of the neighbourhood's runs rearranged.
 pub fn anneal(
     instance: &Instance,
     neighbourhood: &Neighbourhood,
     purpose: Purpose,
+    most_runs: usize,
     steps_per_run: usize,
     random: &mut Random,
     meter: &Meter,
 ) -> Option<Draft> {
-    let (rest, runs) = unpack(instance, neighbourhood);
+    let (mut rest, runs) = unpack(instance, neighbourhood, most_runs);
     let (state, regime) = match purpose {
         Purpose::Polish => {
             (State::new(instance, &rest, runs, &neighbourhood.feeds)?, Regime::POLISH)
         }
-        Purpose::Squeeze { halves } => {
-            let runs = squeeze::squeeze(instance, &rest, &runs, halves, random, meter)?;
+        Purpose::Squeeze(squeeze) => {
+            let runs = squeeze.cram(instance, &mut rest, &runs, steps_per_run, random, meter)?;
             let feeds = (0..instance.feeds.len()).collect_vec();
             (State::new(instance, &rest, runs, &feeds)?, Regime::squeeze(instance))
         }
@@ -71,11 +72,15 @@ pub fn anneal(
 }
 
 /// The runs to anneal, and the rest of the plan. That keeps the runs which are too many or too big.
-fn unpack(instance: &Instance, neighbourhood: &Neighbourhood) -> (Draft, Vec<Run>) {
+fn unpack(
+    instance: &Instance,
+    neighbourhood: &Neighbourhood,
+    most_runs: usize,
+) -> (Draft, Vec<Run>) {
     let (mut rest, mut runs) = (neighbourhood.rest.clone(), Vec::new());
     for batch in &neighbourhood.taken {
         let run = Run::of(instance, &batch.pattern);
-        let held = run.map_or(0, |_| (batch.runs as usize).min(MAX_RUNS - runs.len()));
+        let held = run.map_or(0, |_| (batch.runs as usize).min(most_runs - runs.len()));
         runs.extend(run.into_iter().flat_map(|run| std::iter::repeat_n(run, held)));
         rest.add(instance, Batch { runs: batch.runs - held as u32, ..batch.clone() });
     }

@@ -52,6 +52,13 @@ impl Slot {
         self.width += instance.demands[usize::from(order)].width.nanometres();
         Some(())
     }
+
+    /// The same for the same strips, in whichever order they came.
+    pub fn sorted(mut self) -> Self {
+        self.strips[..usize::from(self.count)].sort_unstable();
+        self
+    }
+
     pub fn strips(&self) -> &[u16] {
         &self.strips[..usize::from(self.count)]
     }

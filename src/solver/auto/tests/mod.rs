@@ -2,6 +2,7 @@
 
 mod promises;
 mod quality;
+mod snug;
 
 use std::num::NonZeroUsize;
 
