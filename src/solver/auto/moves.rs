@@ -236,7 +236,7 @@ impl Policy {
             Move::Squeeze => {
                 let purpose = Purpose::Squeeze(anneal::Squeeze {
                     most_halves: self.halves_to_shed(part, tries, random),
-                    snug_first: (tries + 1) % SQUEEZES_PER_PLAIN_ONE != 0,
+                    snug_first: !(tries + 1).is_multiple_of(SQUEEZES_PER_PLAIN_ONE),
                 });
                 let runs = if self.squeezes_first { RUNS_SQUEEZED_FIRST } else { SQUEEZED_RUNS };
                 let steps_per_run = 3_750 * (4 + tries.min(40) as usize);
