@@ -21,6 +21,8 @@ pub struct Turn {
     pub work: u64,
     gain: f64,
     clock: f64,
+    /// The share at which its last job was charged.
+    share: f64,
 }
 
 pub struct Schedule {
@@ -37,7 +39,15 @@ impl Turn {
 impl Schedule {
     /// Each move comes with the time at which it is first due. The earlier in the list wins a tie.
     pub fn new(moves: impl IntoIterator<Item = (Move, f64)>) -> Self {
-        let turn = |(of, clock)| Turn { of, tries: 0, under_way: 0, work: 0, gain: 0.0, clock };
+        let turn = |(of, clock)| Turn {
+            of,
+            tries: 0,
+            under_way: 0,
+            work: 0,
+            gain: 0.0,
+            clock,
+            share: 1.0,
+        };
         Self { turns: moves.into_iter().map(turn).collect(), now: 0.0 }
     }
 
@@ -50,10 +60,11 @@ impl Schedule {
         self.turns.iter().map(|turn| turn.work).sum()
     }
 
+    /// Jobs that are under way count as charged, so that shares hold on any number of threads.
     pub fn next(&self, is_useful: impl Fn(&Turn) -> bool) -> Option<Move> {
         let due = |turn: &Turn| {
             let usual_work = 1.0 + turn.work as f64 / f64::from(turn.tries.max(1));
-            turn.clock.max(self.now) + f64::from(turn.under_way) * usual_work
+            turn.clock.max(self.now) + f64::from(turn.under_way) * usual_work / turn.share
         };
         let useful = self.turns.iter().filter(|turn| is_useful(turn));
         useful.min_by(|a, b| due(a).total_cmp(&due(b))).map(|turn| turn.of)
@@ -80,11 +91,39 @@ impl Schedule {
         let best_rate = self.turns.iter().map(Turn::rate).fold(f64::MIN_POSITIVE, f64::max);
         let place = self.place(of);
         let turn = &mut self.turns[place];
-        let share = share * (1.0 + BONUS_SHARES * turn.rate() / best_rate);
-        turn.clock = turn.clock.max(self.now) + work as f64 / share.max(LEAST_SHARE);
+        turn.share = (share * (1.0 + BONUS_SHARES * turn.rate() / best_rate)).max(LEAST_SHARE);
+        turn.clock = turn.clock.max(self.now) + work as f64 / turn.share;
     }
 
     fn place(&self, of: Move) -> usize {
         self.turns.iter().position(|turn| turn.of == of).expect("every move has a turn")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::VecDeque;
+
+    use super::*;
+
+    #[test]
+    fn shares_hold_on_any_number_of_threads() {
+        let share = |of| if of == Move::Squeeze { 9.0 } else { 1.0 };
+        for threads in [1, 2, 4] {
+            let mut schedule = Schedule::new([(Move::Squeeze, 0.0), (Move::Dive, 0.0)]);
+            let mut under_way = VecDeque::new();
+            for _ in 0..1_000 {
+                let of = schedule.next(|_| true).unwrap();
+                schedule.begin(of);
+                under_way.push_back(of);
+                if under_way.len() == threads {
+                    let done = under_way.pop_front().unwrap();
+                    schedule.end(done, MILLI, 0.0);
+                    schedule.charge(done, MILLI, share(done));
+                }
+            }
+            let dives = schedule.turn(Move::Dive).tries;
+            assert!((90..=115).contains(&dives), "{dives} dives on {threads} threads");
+        }
     }
 }
