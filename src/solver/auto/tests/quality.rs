@@ -23,7 +23,7 @@ fn assert_mean_cost(kind: Kind, orders: u32, known: f64) {
 
 #[test]
 fn plans_in_the_papers_conditions() {
-    assert_mean_cost(Kind::Paper, 30, 40_428.0);
+    assert_mean_cost(Kind::Paper, 30, 39_740.0);
 }
 
 #[test]
