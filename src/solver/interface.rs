@@ -50,10 +50,18 @@ impl Step {
     ];
 }
 
-/// The solver's link to the outside. Both calls come often and from any thread, so they are cheap.
+/// The solver's link to the outside. Its calls come often and from any thread, so they are cheap.
 pub trait Monitor: Sync {
     fn should_stop(&self) -> bool;
     fn report(&self, progress: Progress);
+
+    /// Whether a better plan is worth handing over now.
+    fn wants_plan(&self) -> bool {
+        false
+    }
+
+    /// The best plan so far, locked cuts included. It is better than the last one taken.
+    fn take_plan(&self, _cuts: Vec<Cut>) {}
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -33,6 +33,7 @@ pub struct Search<'a> {
     shortage_price: f64,
     phases: Phases,
     random: Random,
+    handed_over: std::cell::Cell<Option<Score>>,
 }
 
 impl<'a> Search<'a> {
@@ -52,6 +53,7 @@ impl<'a> Search<'a> {
             fixed: uncut.fold(locked, |rest, part| rest - part),
             shortage_price,
             phases: Phases::new(),
+            handed_over: None.into(),
             random: Random::seed_from_u64(task.options.seed),
         }
     }
@@ -166,6 +168,11 @@ impl<'a> Search<'a> {
             firm_shortage_kg: score.firm_shortage_kg.max(0.0),
             lower_bound: Some(self.bound()),
         });
+        let is_better = self.handed_over.get().is_none_or(|last| score.beats(last));
+        if is_better && self.meter.monitor().wants_plan() {
+            self.handed_over.set(Some(score));
+            self.meter.monitor().take_plan(self.outcome(Ending::Stopped).cuts);
+        }
     }
 
     fn outcome(&self, ending: Ending) -> Outcome {
