@@ -89,7 +89,8 @@ pub fn reflect(
     let request = ServerReflectionRequest { host: String::new(), message_request: Some(question) };
     RUNTIME.block_on(async {
         let mut client = ServerReflectionClient::new(endpoint.connect().await.unwrap());
-        let mut answers = client.server_reflection_info(tokio_stream::once(request)).await?;
+        let mut answers =
+            client.server_reflection_info(futures_util::stream::iter([request])).await?;
         Ok(answers.get_mut().message().await?.unwrap().message_response.unwrap())
     })
 }
