@@ -42,7 +42,7 @@ fn plant() -> Plant {
     Plant {
         max_sections: Some(6),
         cross_cut_cost: 5.0,
-        remnant: Some(RemnantRule { min_width_mm: 100.0, value_share: 0.8 }),
+        remnant: Some(RemnantRule { min_width_mm: 100.0, value_share: 0.8, cost: 0.0 }),
         ..Default::default()
     }
 }

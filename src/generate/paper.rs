@@ -38,7 +38,7 @@ pub fn problem(orders: u32, groups: u32, dice: &mut Dice) -> Problem {
         let quantity = (coils_needed * dice.stepped(0.5..=0.7, 0.01)).ceil() as u32 + 1;
         Coil { splittable, ..coil(width_mm, quantity) }
     });
-    Problem { coils: coils.into(), orders, plant: Some(plant()) }
+    Problem { coils: coils.into(), orders, plant: Some(plant()), horizon: None }
 }
 
 pub fn plant() -> Plant {

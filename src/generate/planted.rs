@@ -38,6 +38,7 @@ pub fn problem(orders: u32, groups: u32, dice: &mut Dice) -> (Problem, f64) {
         coils: vec![paper::coil(COIL_WIDTH_MM, 2 * coils)],
         orders: book.orders,
         plant: Some(paper::plant()),
+        horizon: None,
     };
     (problem, f64::from(coils) * COST_PER_RUN)
 }

@@ -15,6 +15,7 @@ pub fn problem(orders: u32, dice: &mut Dice) -> Problem {
         coils: (0..dice.count(1..=3)).map(|number| coil(number, thicknesses_mm, dice)).collect(),
         orders: (0..orders).map(|number| order(number, thicknesses_mm, dice)).collect(),
         plant: Some(plant),
+        horizon: None,
     }
 }
 
@@ -31,7 +32,9 @@ fn plant(dice: &mut Dice) -> Plant {
         remnant: dice.chance(0.4).then(|| RemnantRule {
             min_width_mm: dice.pick(&[0.0, 100.0, 250.0]),
             value_share: dice.pick(&[0.5, 0.9, 1.0]),
+            cost: 0.0,
         }),
+        ..Default::default()
     }
 }
 
@@ -60,6 +63,7 @@ fn coil(number: u32, thicknesses_mm: &[f64], dice: &mut Dice) -> Coil {
         splittable: dice.chance(0.4),
         edge_trim_mm: dice.maybe(0.15, &[0.0, 20.0]),
         max_pieces: dice.maybe(0.15, &[2, 3]),
+        ..Default::default()
     }
 }
 
@@ -84,5 +88,6 @@ fn order(number: u32, thicknesses_mm: &[f64], dice: &mut Dice) -> Order {
         shortage_cost_per_kg: dice.maybe(0.25, &[0.0, 0.5, 3.0]),
         min_strip_weight_kg: dice.maybe(0.1, &[1_000.0, 1_800.0]),
         max_strip_weight_kg: dice.maybe(0.15, &[2_000.0, 3_500.0]),
+        ..Default::default()
     }
 }

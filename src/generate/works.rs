@@ -37,7 +37,7 @@ pub fn problem(orders: u32, dice: &mut Dice) -> Problem {
             coils.push(coil(coils.len(), material, dice));
         }
     }
-    Problem { coils, orders: book, plant: Some(plant()) }
+    Problem { coils, orders: book, plant: Some(plant()), horizon: None }
 }
 
 fn plant() -> Plant {
@@ -47,7 +47,7 @@ fn plant() -> Plant {
         rolled: Some(Route { max_strips: Some(6), ..ROLLED }),
         max_reduction: Some(0.45),
         setup_cost: 40.0,
-        remnant: Some(RemnantRule { min_width_mm: 200.0, value_share: 0.7 }),
+        remnant: Some(RemnantRule { min_width_mm: 200.0, value_share: 0.7, cost: 0.0 }),
         ..Default::default()
     }
 }

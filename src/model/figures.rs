@@ -1,8 +1,8 @@
 //! Weighs and prices cuts.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 
-use super::{Cut, KG_SLACK, Order, Problem};
+use super::{Cut, KG_SLACK, Length, Order, Portion, Problem};
 
 /// What a list of cuts makes, uses and costs.
 #[derive(Clone, Debug, Default)]
@@ -10,13 +10,17 @@ pub struct Figures {
     pub cost: Cost,
     /// By order index.
     pub orders: Vec<OrderFigures>,
-    /// Half coils taken, by coil index.
+    /// Half coils taken, by coil index. A part run takes a whole coil.
     pub halves_used: Vec<u64>,
+    /// What goes back to stock at full width, by coil index: rests, and a half that is not cut.
+    pub rewound_kg: Vec<f64>,
     pub used_kg: f64,
     pub surplus_kg: f64,
     pub remnant_kg: f64,
     pub scrap_kg: f64,
     pub firm_shortage_kg: f64,
+    /// One entry for each of [`Problem::firm_priorities`], so the highest first.
+    pub firm_shortage_by_priority: Vec<f64>,
     pub optional_shortage_kg: f64,
     pub compartments: u64,
     pub setups: u64,
@@ -33,6 +37,8 @@ pub struct Cost {
     pub setups: f64,
     pub coil_use: f64,
     pub shortage: f64,
+    pub runs: f64,
+    pub part_runs: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,52 +46,78 @@ pub struct OrderFigures {
     pub made_kg: f64,
     pub surplus_kg: f64,
     pub shortage_kg: f64,
+    pub strip_coils: u64,
+    /// Leaves out strips of unknown thickness.
+    pub length_m: f64,
+    pub has_unknown_length: bool,
 }
 
 impl Cost {
     pub fn total(&self) -> f64 {
         let steel = self.scrap + self.remnants + self.surplus;
         let handling = self.compartments + self.cross_cuts + self.setups + self.coil_use;
-        steel + handling + self.shortage
+        steel + handling + self.runs + self.part_runs + self.shortage
     }
 }
 
 impl Figures {
     /// Prices the cuts as they are written, whether or not they keep the rules.
     pub fn of(problem: &Problem, cuts: &[Cut]) -> Self {
+        let priorities = problem.firm_priorities();
         let mut figures = Self {
             orders: vec![OrderFigures::default(); problem.orders.len()],
             halves_used: vec![0; problem.coils.len()],
+            rewound_kg: vec![0.0; problem.coils.len()],
+            firm_shortage_by_priority: vec![0.0; priorities.len()],
             ..Self::default()
         };
         for cut in cuts {
             figures.add_cut(problem, cut);
         }
         for (index, order) in problem.orders.iter().enumerate() {
-            figures.settle_order(index, order);
+            figures.settle_order(index, order, &priorities);
         }
-        let layouts: HashSet<_> = cuts.iter().map(|cut| cut.layout(problem)).collect();
+        for (index, coil) in problem.coils.iter().enumerate() {
+            if !figures.halves_used[index].is_multiple_of(2) {
+                figures.rewound_kg[index] += coil.run_kg(Portion::Half);
+            }
+        }
+        let layouts: BTreeSet<_> = cuts.iter().map(|cut| cut.layout(problem)).collect();
         figures.setups = layouts.len() as u64;
-        figures.cost.setups = figures.setups as f64 * problem.plant.setup_cost;
+        figures.cost.setups =
+            layouts.iter().fold(0.0, |sum, layout| sum + problem.plant.setup_cost_on(layout.line));
         figures.cost.cross_cuts = figures.cross_cuts as f64 * problem.plant.cross_cut_cost;
         figures
     }
 
-    /// Whether this plan leaves less firm shortage than the other, or as much for a lower cost.
+    /// Whether this plan leaves less firm shortage than the other at the highest priority where
+    /// they differ, or as much at each for a lower cost.
     pub fn beats(&self, other: &Self) -> bool {
-        let extra_shortage_kg = self.firm_shortage_kg - other.firm_shortage_kg;
-        if extra_shortage_kg.abs() > KG_SLACK {
-            return extra_shortage_kg < 0.0;
+        let pairs = self.firm_shortage_by_priority.iter().zip(&other.firm_shortage_by_priority);
+        match pairs.map(|(own, other)| own - other).find(|extra_kg| extra_kg.abs() > KG_SLACK) {
+            Some(extra_kg) => extra_kg < 0.0,
+            None => self.cost.total() < other.cost.total(),
         }
-        self.cost.total() < other.cost.total()
+    }
+
+    /// The coils fetched from one stock line, whole or to be run in part.
+    pub fn opened(&self, coil: usize) -> u64 {
+        self.halves_used[coil].div_ceil(2)
     }
 
     fn add_cut(&mut self, problem: &Problem, cut: &Cut) {
         let (coil, plant) = (&problem.coils[cut.coil], &problem.plant);
         let runs = u64::from(cut.count);
-        let kg_of = |width| runs as f64 * coil.piece_kg(width, cut.half);
+        let kg_of = |width| runs as f64 * coil.piece_kg(width, cut.portion);
         for strips in cut.all_strips() {
-            self.orders[strips.order].made_kg += kg_of(problem.width_of([strips]));
+            let outcome = &mut self.orders[strips.order];
+            let coils = (runs * u64::from(strips.count)).saturating_mul(cut.sections.into());
+            outcome.made_kg += kg_of(problem.width_of([strips]));
+            outcome.strip_coils = outcome.strip_coils.saturating_add(coils);
+            match cut.strip_coil(problem, strips.order).length_m {
+                Some(metres) => outcome.length_m += coils as f64 * metres,
+                None => outcome.has_unknown_length = true,
+            }
         }
         let scrap_kg = kg_of(coil.width - problem.width_of(cut.all_strips()) - cut.remnant);
         let remnant_kg = kg_of(cut.remnant);
@@ -104,10 +136,20 @@ impl Figures {
         self.cost.scrap += scrap_kg * coil.cost_per_kg;
         self.cost.remnants += remnant_kg * coil.cost_per_kg * (1.0 - kept_share);
         self.cost.compartments += runs as f64 * routes.map(|route| route.cost).sum::<f64>();
-        self.cost.coil_use += cut.halves() as f64 / 2.0 * coil.use_cost;
+        self.cost.coil_use += runs as f64 * (cut.run_kg(problem) / coil.weight_kg) * coil.use_cost;
+        self.cost.runs += runs as f64 * plant.lines[cut.line].run_cost;
+        if cut.remnant > Length::ZERO {
+            self.cost.remnants += runs as f64 * plant.remnant.map_or(0.0, |rule| rule.cost);
+        }
+        if cut.portion != Portion::Whole {
+            self.cost.part_runs += runs as f64 * plant.part_run_cost;
+        }
+        if let Portion::Part(kg) = cut.portion {
+            self.rewound_kg[cut.coil] += runs as f64 * (coil.weight_kg - kg).max(0.0);
+        }
     }
 
-    fn settle_order(&mut self, index: usize, order: &Order) {
+    fn settle_order(&mut self, index: usize, order: &Order, priorities: &[i32]) {
         let outcome = &mut self.orders[index];
         outcome.surplus_kg = (outcome.made_kg - order.weight_kg).max(0.0);
         let missing_kg = order.min_weight_kg - outcome.made_kg;
@@ -120,7 +162,11 @@ impl Figures {
                 self.optional_shortage_kg += outcome.shortage_kg;
                 self.cost.shortage += outcome.shortage_kg * price;
             }
-            None => self.firm_shortage_kg += outcome.shortage_kg,
+            None => {
+                let rank = priorities.partition_point(|&priority| priority > order.priority);
+                self.firm_shortage_kg += outcome.shortage_kg;
+                self.firm_shortage_by_priority[rank] += outcome.shortage_kg;
+            }
         }
     }
 }

@@ -14,6 +14,8 @@ pub struct Length(i64);
 
 impl Length {
     pub const ZERO: Self = Self(0);
+    /// Stands for no limit.
+    pub const MAX: Self = Self(i64::MAX);
 
     pub fn from_mm(mm: f64) -> Self {
         Self((mm * NANOMETRES_PER_MM).round_ties_even() as i64)

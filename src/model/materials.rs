@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use super::{Coil, Order, Plant};
+use super::{Coil, Order};
 
 /// The stock lines of one thickness, in one grade or in all.
 pub struct Material<'a> {
@@ -44,17 +44,6 @@ impl<'a> Materials<'a> {
     /// The indices of the materials whose grade the order accepts.
     pub fn accepted_by<'s>(&'s self, order: &'s Order) -> impl Iterator<Item = usize> {
         self.lists_for(order).flatten().copied()
-    }
-
-    /// The highest price of a coil whose grade and thickness suit the order, or 0 if none does.
-    pub fn highest_price(&self, order: &Order, plant: &Plant) -> f64 {
-        let dearest_suitable = |list: &Vec<usize>| {
-            let mut coils = list.iter().map(|&index| self.all[index].dearest);
-            coils.find(|coil| plant.reaches_thickness(order, coil))
-        };
-        let prices =
-            self.lists_for(order).filter_map(dearest_suitable).map(|coil| coil.cost_per_kg);
-        prices.fold(0.0, f64::max)
     }
 
     fn lists_for<'s>(&'s self, order: &'s Order) -> impl Iterator<Item = &'s Vec<usize>> {

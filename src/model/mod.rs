@@ -1,21 +1,32 @@
 //! The planning problem and its plans, in exact units. Nothing here does I/O or searches.
 
 pub mod check;
+mod density;
 mod figures;
 mod length;
+mod line;
 mod materials;
 pub mod numerals;
+mod outcome;
 mod plan;
+mod plant;
 mod problem;
 mod sequence;
 pub mod shortage;
+mod stock;
+mod suitability;
 
+pub use density::Density;
 pub use figures::{Figures, OrderFigures};
 pub use length::Length;
+pub use line::{Line, Refusal, Slitter, ThicknessBand};
 pub use materials::Materials;
-pub use plan::{Compartment, Cut, Layout, RunTally, Strips, merge_equal_cuts};
-pub use problem::{Coil, Order, Plant, Problem, RemnantRule, Route};
+pub use plan::{Compartment, Cut, Layout, Portion, RunTally, Strips, merge_equal_cuts};
+pub use plant::{PartRuns, Plant, RemnantRule, Route};
+pub use problem::{Coil, Order, Problem, USUAL_INNER_DIAMETER};
 pub use sequence::running_order;
+pub use stock::Stock;
+pub use suitability::{Making, TagRule};
 
 /// Weights that differ by no more than this count as equal.
 pub const KG_SLACK: f64 = 0.001;

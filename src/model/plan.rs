@@ -1,20 +1,61 @@
 //! Cuts, which are all that a plan consists of, and their knife layouts.
 
 use std::collections::{BTreeMap, HashMap, hash_map::Entry};
+use std::hash::{Hash, Hasher};
 
-use super::{Length, Problem};
+use super::{Length, Problem, Slitter};
 
-/// One pattern on one stock line, run `count` times. It may break rules until it is checked.
+/// One pattern on one stock line and one slitter, run `count` times. It may break rules until it is checked.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Cut {
     pub coil: usize,
+    pub line: usize,
     pub count: u32,
-    pub half: bool,
+    pub portion: Portion,
     pub sections: u32,
     pub compartments: Vec<Compartment>,
     /// The strips that the first slitter cuts directly.
     pub strips: Vec<Strips>,
     pub remnant: Length,
+}
+
+/// How much of a coil one run takes.
+#[derive(Clone, Copy, Debug)]
+pub enum Portion {
+    Whole,
+    /// The other half can be cut too.
+    Half,
+    /// So many kg. The rest is rewound, and is not cut again in this plan.
+    Part(f64),
+}
+
+impl Portion {
+    /// The stock that one run takes, in half coils.
+    pub fn halves(self) -> u64 {
+        if self == Self::Half { 1 } else { 2 }
+    }
+
+    fn bits(self) -> (u8, u64) {
+        match self {
+            Self::Whole => (0, 0),
+            Self::Half => (1, 0),
+            Self::Part(kg) => (2, kg.to_bits()),
+        }
+    }
+}
+
+impl PartialEq for Portion {
+    fn eq(&self, other: &Self) -> bool {
+        self.bits() == other.bits()
+    }
+}
+
+impl Eq for Portion {}
+
+impl Hash for Portion {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.bits().hash(state);
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,9 +71,10 @@ pub struct Strips {
     pub count: u32,
 }
 
-/// Where the knives of both slitters stand. Cuts with equal layouts share one setup.
+/// Where the knives of a line and the second slitter stand. Cuts with equal layouts share one setup.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Layout {
+    pub line: usize,
     compartments: Vec<(Length, WidthCounts)>,
     strips: WidthCounts,
 }
@@ -47,13 +89,18 @@ impl Cut {
 
     /// The stock that all runs take, in half coils.
     pub fn halves(&self) -> u64 {
-        u64::from(self.count) * if self.half { 1 } else { 2 }
+        u64::from(self.count) * self.portion.halves()
     }
 
-    /// The usable width that compartments and direct strips leave. Negative if they overfill it.
-    pub fn leftover(&self, problem: &Problem) -> Length {
+    /// `None` if the cut's line does not take its coil.
+    pub fn slitter(&self, problem: &Problem) -> Option<Slitter> {
+        problem.plant.slitter(self.line, &problem.coils[self.coil])
+    }
+
+    /// The coil's width less its compartments and direct strips: edge trim, leftover and remnant.
+    pub fn spare_width(&self, problem: &Problem) -> Length {
         let compartments: Length = self.compartments.iter().map(|piece| piece.width).sum();
-        problem.coils[self.coil].usable_width() - compartments - problem.width_of(&self.strips)
+        problem.coils[self.coil].width - compartments - problem.width_of(&self.strips)
     }
 
     pub fn layout(&self, problem: &Problem) -> Layout {
@@ -71,7 +118,7 @@ impl Cut {
             .map(|compartment| (compartment.width, width_counts(&compartment.strips)))
             .collect();
         compartments.sort();
-        Layout { compartments, strips: width_counts(&self.strips) }
+        Layout { line: self.line, compartments, strips: width_counts(&self.strips) }
     }
 
     /// The same pattern with its pieces in a fixed order and a count of one, to compare cuts by.

@@ -1,35 +1,42 @@
-//! Stock, orders and plant, with every default filled in. `docs/model.md` gives the rules.
+//! Stock and orders, with every default filled in. `docs/model.md` gives the rules.
 
-use super::{KG_SLACK, Length};
+use std::collections::BTreeMap;
 
-/// Forgives the rounding of a reduction that is exactly at the mill's limit.
-const REDUCTION_SLACK: f64 = 1e-9;
+use super::{KG_SLACK, Length, Plant, Portion, TagRule};
 
-/// A valid planning problem. Cuts refer to coils and orders by their index here.
+/// The eye of a coil, where none is stated.
+pub const USUAL_INNER_DIAMETER: Length = Length::from_nanometres(508_000_000);
+
+/// A valid planning problem. Cuts refer to coils, orders and lines by their index here.
 #[derive(Clone, Debug, Default)]
 pub struct Problem {
     pub coils: Vec<Coil>,
     pub orders: Vec<Order>,
     pub plant: Plant,
+    /// YYYY-MM-DD.
+    pub horizon: Option<String>,
 }
 
 /// A stock line of identical coils.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Coil {
     pub id: String,
     pub width: Length,
     pub weight_kg: f64,
     pub quantity: u32,
-    /// Zero if unknown, and then no order states a thickness.
+    /// Zero if unknown, and then no order or line depends on thickness.
     pub thickness: Length,
     pub grade: String,
     pub cost_per_kg: f64,
     pub use_cost: f64,
     pub splittable: bool,
-    /// The coil's own, or else the plant's.
-    pub edge_trim: Length,
-    /// The coil's own, or else the plant's.
+    /// The coil's own. [`Plant::slitter`] gives the one that applies.
+    pub edge_trim: Option<Length>,
+    /// The coil's own. [`Plant::slitter`] gives the one that applies.
     pub max_pieces: Option<u32>,
+    pub tags: BTreeMap<String, String>,
+    /// Empty for the plant's own steel.
+    pub owner: String,
 }
 
 #[derive(Clone, Debug)]
@@ -40,54 +47,63 @@ pub struct Order {
     pub min_weight_kg: f64,
     /// Infinite if there is no limit.
     pub max_weight_kg: f64,
+    /// What a coil above `max_thickness` is rolled to. It lies within the range.
     pub thickness: Option<Length>,
+    /// The thinnest coil that makes the order.
+    pub min_thickness: Length,
+    /// The thickest coil that makes the order as it is. [`Length::MAX`] if there is no limit.
+    pub max_thickness: Length,
     pub grades: Vec<String>,
+    pub accepts: Vec<TagRule>,
+    pub customer: String,
     pub group: String,
     pub surplus_cost_per_kg: f64,
-    /// `None` for a firm order.
+    /// `None` for a firm order, and zero for one that is due after the horizon.
     pub shortage_cost_per_kg: Option<f64>,
+    pub priority: i32,
+    /// YYYY-MM-DD, which sorts by time.
+    pub due_date: Option<String>,
+    /// Includes the limit in kg per mm.
     pub min_strip_weight_kg: f64,
-    /// Infinite if there is no limit.
+    /// Includes the limits on diameter and kg per mm. Infinite if there is none.
     pub max_strip_weight_kg: f64,
+    pub inner_diameter: Length,
+    pub tags: BTreeMap<String, String>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Plant {
-    pub rolled: Option<Route>,
-    pub unrolled: Option<Route>,
-    pub max_reduction: f64,
-    pub max_sections: u32,
-    pub cross_cut_cost: f64,
-    pub setup_cost: f64,
-    pub remnant: Option<RemnantRule>,
-}
+impl Problem {
+    /// The priorities that firm orders have, highest first.
+    pub fn firm_priorities(&self) -> Vec<i32> {
+        let firm = self.orders.iter().filter(|order| order.is_firm());
+        let mut priorities: Vec<_> = firm.map(|order| order.priority).collect();
+        priorities.sort_unstable_by(|a, b| b.cmp(a));
+        priorities.dedup();
+        priorities
+    }
 
-/// The limits on compartments that pass through the second slitter.
-#[derive(Clone, Copy, Debug)]
-pub struct Route {
-    pub min_width: Length,
-    pub max_width: Length,
-    pub edge_trim: Length,
-    pub max_strips: Option<u32>,
-    pub cost: f64,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct RemnantRule {
-    pub min_width: Length,
-    pub value_share: f64,
+    pub fn is_after_horizon(&self, order: &Order) -> bool {
+        self.horizon.is_some() && order.due_date > self.horizon
+    }
 }
 
 impl Coil {
-    /// The width between the edge trims. Negative if the plant's trim exceeds the coil.
-    pub fn usable_width(&self) -> Length {
-        self.width - self.edge_trim
+    /// The weight of one run, over the whole width.
+    pub fn run_kg(&self, portion: Portion) -> f64 {
+        match portion {
+            Portion::Whole => self.weight_kg,
+            Portion::Half => self.weight_kg / 2.0,
+            Portion::Part(kg) => kg,
+        }
     }
 
-    /// The weight of a piece of this width over one run, whole or half.
-    pub fn piece_kg(&self, width: Length, half: bool) -> f64 {
-        let run_kg = if half { self.weight_kg / 2.0 } else { self.weight_kg };
-        run_kg * width.mm() / self.width.mm()
+    /// The weight of a piece of this width over one run.
+    pub fn piece_kg(&self, width: Length, portion: Portion) -> f64 {
+        self.run_kg(portion) * width.mm() / self.width.mm()
+    }
+
+    /// The value of a tag, which is empty if the coil lacks it.
+    pub fn tag(&self, name: &str) -> &str {
+        self.tags.get(name).map_or("", String::as_str)
     }
 }
 
@@ -96,58 +112,36 @@ impl Order {
         self.shortage_cost_per_kg.is_none()
     }
 
-    pub fn accepts_grade(&self, grade: &str) -> bool {
-        self.grades.is_empty() || self.grades.iter().any(|accepted| accepted == grade)
-    }
-
     /// Whether one delivered strip coil may weigh this much.
     pub fn accepts_strip_kg(&self, kg: f64) -> bool {
         self.min_strip_weight_kg - KG_SLACK <= kg && kg <= self.max_strip_weight_kg + KG_SLACK
     }
-
-    pub fn final_thickness(&self, coil: &Coil) -> Length {
-        self.thickness.unwrap_or(coil.thickness)
-    }
-
-    pub fn is_rolled_from(&self, coil: &Coil) -> bool {
-        self.final_thickness(coil) < coil.thickness
-    }
 }
 
-impl Plant {
-    /// Whether the coil has the order's thickness, or the mill can roll it down to that.
-    pub fn reaches_thickness(&self, order: &Order, coil: &Coil) -> bool {
-        let thickness = order.final_thickness(coil);
-        if thickness >= coil.thickness {
-            return thickness == coil.thickness;
-        }
-        let reduction = 1.0 - thickness.mm() / coil.thickness.mm();
-        self.rolled.is_some() && reduction <= self.max_reduction + REDUCTION_SLACK
-    }
-
-    /// The route of the order's compartments, or `None` where the first slitter cuts its strips.
-    pub fn route(&self, order: &Order, coil: &Coil) -> Option<&Route> {
-        if order.is_rolled_from(coil) { self.rolled.as_ref() } else { self.unrolled.as_ref() }
-    }
-}
-
-impl Default for Plant {
+/// A firm stock item that any coil suits.
+impl Default for Order {
     fn default() -> Self {
         Self {
-            rolled: None,
-            unrolled: None,
-            max_reduction: 1.0,
-            max_sections: 1,
-            cross_cut_cost: 0.0,
-            setup_cost: 0.0,
-            remnant: None,
+            id: String::new(),
+            width: Length::ZERO,
+            weight_kg: 0.0,
+            min_weight_kg: 0.0,
+            max_weight_kg: f64::INFINITY,
+            thickness: None,
+            min_thickness: Length::ZERO,
+            max_thickness: Length::MAX,
+            grades: Vec::new(),
+            accepts: Vec::new(),
+            customer: String::new(),
+            group: String::new(),
+            surplus_cost_per_kg: 0.0,
+            shortage_cost_per_kg: None,
+            priority: 0,
+            due_date: None,
+            min_strip_weight_kg: 0.0,
+            max_strip_weight_kg: f64::INFINITY,
+            inner_diameter: USUAL_INNER_DIAMETER,
+            tags: BTreeMap::new(),
         }
-    }
-}
-
-impl Route {
-    /// The width of a compartment whose strips add up to `strips`, with trim and any padding.
-    pub fn compartment_width(&self, strips: Length) -> Length {
-        (strips + self.edge_trim).max(self.min_width)
     }
 }

@@ -75,7 +75,7 @@ fn cut_cells(drawing: &Drawing, coil: &Coil) -> [String; CUT_COLUMNS.len()] {
         mm(coil.width),
         mm(coil.thickness),
         drawing.cut.count.to_string(),
-        if drawing.cut.half { "yes" } else { "no" }.to_owned(),
+        if drawing.cut.portion == crate::model::Portion::Half { "yes" } else { "no" }.to_owned(),
         drawing.cut.sections.to_string(),
         drawing.first_knives().join(" | "),
     ]

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use crate::model::{Coil, Compartment, Cut, Length, Problem, Strips};
+use crate::model::{Coil, Compartment, Cut, Length, Portion, Problem, Strips};
 
 /// More strips of one order than this are drawn and listed as one block.
 pub const MOST_STRIPS_SHOWN: u32 = 60;
@@ -63,7 +63,8 @@ pub fn draw_all(problem: &Problem, cuts: Vec<Cut>) -> Vec<Drawing> {
 impl Drawing {
     fn new(problem: &Problem, cut: Cut, number: usize, setup: usize) -> Self {
         let coil = &problem.coils[cut.coil];
-        let mut ruler = Ruler::inside(coil.edge_trim);
+        let mut ruler =
+            Ruler::inside(cut.slitter(problem).map_or(Length::ZERO, |line| line.edge_trim));
         let widest_first = cut.compartments.iter().sorted_by_cached_key(|compartment| {
             let widths = compartment
                 .strips
@@ -92,18 +93,18 @@ impl Drawing {
 
     /// Such as "3 coils" or "1 half coil".
     pub fn runs(&self) -> String {
-        let noun = if self.cut.half { "half coil" } else { "coil" };
+        let noun = if self.cut.portion == Portion::Half { "half coil" } else { "coil" };
         super::summary::counted(self.cut.count as usize, noun)
     }
 
     /// The weight of this width over all runs.
     pub fn kg_of(&self, coil: &Coil, width: Length) -> f64 {
-        f64::from(self.cut.count) * coil.piece_kg(width, self.cut.half)
+        f64::from(self.cut.count) * coil.piece_kg(width, self.cut.portion)
     }
 
     /// The weight of one delivered coil of this width.
     pub fn section_kg(&self, coil: &Coil, width: Length) -> f64 {
-        coil.piece_kg(width, self.cut.half) / f64::from(self.cut.sections)
+        coil.piece_kg(width, self.cut.portion) / f64::from(self.cut.sections)
     }
 }
 

@@ -111,6 +111,13 @@ pub fn reason_label(reason: ShortageReason) -> &'static str {
         ShortageReason::StockUsedUp => "Stock used up",
         ShortageReason::NotWorthItsPrice => "Not worth its price",
         ShortageReason::NotPlanned => "Not planned",
+        ShortageReason::NoSuchTags => "No such tags",
+        ShortageReason::OwnedByOthers => "Owned by others",
+        ShortageReason::NoLine => "No line takes the coils",
+        ShortageReason::TooBigForRecoiler => "Too big for the recoiler",
+        ShortageReason::TrimLimit => "Too much trim",
+        ShortageReason::DueAfterHorizon => "Due after the horizon",
+        ShortageReason::LowerPriority => "Stock went to higher priorities",
     }
 }
 

@@ -74,7 +74,7 @@ fn cuts(report: &Report) -> String {
 fn cut_rows(report: &Report, drawing: &Drawing) -> Vec<[String; 6]> {
     let coil = &report.problem.coils[drawing.cut.coil];
     let sections = drawing.cut.sections;
-    let half = if drawing.cut.half { "half of " } else { "" };
+    let half = if drawing.cut.portion == crate::model::Portion::Half { "half of " } else { "" };
     let about = [format!("{} × {half}{}", drawing.cut.count, coil.id), coil_size(coil)];
     let about = about.into_iter().chain((sections > 1).then(|| format!("in {sections} sections")));
     let lines = about.zip_longest(piece_lines(report, drawing)).map(|line| line.or_default());

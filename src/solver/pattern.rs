@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::instance::Instance;
-use crate::model::{Compartment, Cut, Length, Problem, Strips};
+use crate::model::{Compartment, Cut, Length, Portion, Problem, Strips};
 
 /// The strips of a run. They fit, but may be more than the orders take.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -106,7 +106,8 @@ impl Pattern {
         Cut {
             coil: instance.stock[feed.stock].coil,
             count,
-            half: feed.halves == 1,
+            line: 0,
+            portion: if feed.halves == 1 { Portion::Half } else { Portion::Whole },
             sections: self.sections,
             compartments: compartments.sorted_by(|a, b| b.width.cmp(&a.width)).collect(),
             strips: in_problem(&self.slitting.direct),
@@ -122,7 +123,8 @@ impl Pattern {
             strips.iter().map(|s| Some(Strips { order: *orders.get(&s.order)?, ..*s })).collect()
         };
         let convert = |cut: &Cut| {
-            let feed = stock.get(&cut.coil)?.feeds.start + usize::from(cut.half);
+            let feed =
+                stock.get(&cut.coil)?.feeds.start + usize::from(cut.portion == Portion::Half);
             let compartments = cut.compartments.iter().map(|piece| in_instance(&piece.strips));
             let compartments = compartments.collect::<Option<_>>()?;
             let slitting = Slitting { direct: in_instance(&cut.strips)?, compartments };

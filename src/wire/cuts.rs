@@ -1,15 +1,16 @@
-//! Cuts on the wire name coils and orders by id, and cuts in the model by index.
+//! Cuts on the wire name coils, orders and lines by id, and cuts in the model by index.
 
 use std::collections::HashMap;
 
 use super::faults::{Faults, Fields, clipped};
 use super::proto;
-use crate::model::{Compartment, Cut, Problem, Strips};
+use crate::model::{Compartment, Cut, Portion, Problem, Strips};
 
 /// Resolves the ids in cuts against one problem.
 pub struct CutReader<'a> {
     coils: HashMap<&'a str, usize>,
     orders: HashMap<&'a str, usize>,
+    lines: HashMap<&'a str, usize>,
 }
 
 impl<'a> CutReader<'a> {
@@ -17,6 +18,7 @@ impl<'a> CutReader<'a> {
         Self {
             coils: problem.coils.iter().map(|coil| coil.id.as_str()).zip(0..).collect(),
             orders: problem.orders.iter().map(|order| order.id.as_str()).zip(0..).collect(),
+            lines: problem.plant.lines.iter().map(|line| line.id.as_str()).zip(0..).collect(),
         }
     }
 
@@ -28,6 +30,13 @@ impl<'a> CutReader<'a> {
         if coil.is_none() {
             fields.fault("coil_id", "is not a coil of this problem");
         }
+        let line = self.lines.get(cut.line_id.as_str()).copied();
+        match (line, clipped(&cut.line_id)) {
+            (Some(_), _) => {}
+            (None, "") => fields.fault("line_id", "is required, because the plant has lines"),
+            (None, id) => fields.fault("line_id", format!("{id:?} is not a line of this plant")),
+        }
+        let portion = read_portion(cut, &mut fields);
         let mut compartments = Vec::new();
         for (index, compartment) in cut.compartments.iter().enumerate() {
             let path = format!("compartments[{index}]");
@@ -38,8 +47,8 @@ impl<'a> CutReader<'a> {
         }
         let strips = self.strips(&cut.strips, "strips", &mut fields);
         let remnant = fields.length("remnant_width_mm", cut.remnant_width_mm);
-        let (count, half, sections) = (cut.count, cut.half, cut.sections.max(1));
-        let cut = Cut { coil: coil?, count, half, sections, compartments, strips, remnant };
+        let (coil, line, count, sections) = (coil?, line?, cut.count, cut.sections.max(1));
+        let cut = Cut { coil, line, count, portion, sections, compartments, strips, remnant };
         (faults.len() == before).then_some(cut)
     }
 
@@ -58,6 +67,16 @@ impl<'a> CutReader<'a> {
     }
 }
 
+fn read_portion(cut: &proto::Cut, fields: &mut Fields) -> Portion {
+    if cut.part_kg == 0.0 {
+        return if cut.half { Portion::Half } else { Portion::Whole };
+    }
+    if cut.half {
+        fields.fault("part_kg", "cannot stand beside half");
+    }
+    Portion::Part(fields.weight("part_kg", cut.part_kg))
+}
+
 pub fn write_cut(problem: &Problem, cut: &Cut) -> proto::Cut {
     let write_strips = |strips: &[Strips]| {
         let write = |strips: &Strips| proto::Strips {
@@ -73,7 +92,9 @@ pub fn write_cut(problem: &Problem, cut: &Cut) -> proto::Cut {
     proto::Cut {
         coil_id: problem.coils[cut.coil].id.clone(),
         count: cut.count,
-        half: cut.half,
+        line_id: problem.plant.lines[cut.line].id.clone(),
+        half: cut.portion == Portion::Half,
+        part_kg: if let Portion::Part(kg) = cut.portion { kg } else { 0.0 },
         sections: cut.sections,
         compartments: compartments.collect(),
         strips: write_strips(&cut.strips),

@@ -1,16 +1,19 @@
 //! Collects everything that is wrong with a request, so that one answer can name it all.
 
+use std::collections::HashMap;
 use std::fmt;
 
 use super::proto::Fault;
 use crate::model::Length;
 
-const MAX_TEXT_BYTES: usize = 200;
+pub const MAX_TEXT_BYTES: usize = 200;
 /// Keeps the answer to a request that is wrong throughout small enough for a broker to carry.
 const MAX_LISTED_FAULTS: usize = 10_000;
 const MAX_MM: f64 = 1e5;
 const MAX_KG: f64 = 1e12;
 const MAX_PRICE: f64 = 1e9;
+const MAX_METRES: f64 = 1e9;
+const MAX_OVER_TOLERANCE: f64 = 100.0;
 
 /// The faults found so far.
 #[derive(Debug, Default)]
@@ -46,6 +49,33 @@ impl Faults {
             self.listed.push(Fault { message, ..Fault::default() });
         }
         self.listed
+    }
+}
+
+/// The ids seen in one list, with the index of their first use.
+pub struct Ids<'a> {
+    list: &'static str,
+    first_uses: HashMap<&'a str, usize>,
+}
+
+impl<'a> Ids<'a> {
+    pub fn in_list(list: &'static str) -> Self {
+        Self { list, first_uses: HashMap::new() }
+    }
+
+    /// Starts on an entry of the list, whose id must be new.
+    pub fn claim<'f>(&mut self, index: usize, id: &'a str, faults: &'f mut Faults) -> Fields<'f>
+    where
+        'a: 'f,
+    {
+        let mut fields = faults.at(format!("{}[{index}]", self.list), id);
+        let first = *self.first_uses.entry(id).or_insert(index);
+        if id.is_empty() {
+            fields.fault("id", "is required");
+        } else if first != index {
+            fields.fault("id", format!("is a duplicate of {}[{first}].id", self.list));
+        }
+        fields
     }
 }
 
@@ -88,6 +118,50 @@ impl Fields<'_> {
         self.positive(field, kg, crate::model::KG_SLACK, MAX_KG)
     }
 
+    /// Checks a weight that was worked out from `field`. What is no weight at all comes from
+    /// values with faults of their own.
+    pub fn derived_weight(&mut self, field: &str, kg: f64) -> f64 {
+        if kg > 0.0 && !(crate::model::KG_SLACK..=MAX_KG).contains(&kg) {
+            self.fault(field, format!("comes to {kg:e} kg, which is not from 0.001 to {MAX_KG:e}"));
+        }
+        kg
+    }
+
+    pub fn metres(&mut self, field: &str, metres: f64) -> f64 {
+        self.between(field, metres, 0.0, MAX_METRES)
+    }
+
+    pub fn over_tolerance(&mut self, field: &str, share: f64) -> f64 {
+        self.between(field, share, 0.0, MAX_OVER_TOLERANCE)
+    }
+
+    /// `None` if the text is empty.
+    pub fn date(&mut self, field: &str, text: &str) -> Option<String> {
+        let is_date = || {
+            text.len() == "YYYY-MM-DD".len()
+                && humantime::parse_rfc3339(&format!("{text}T00:00:00Z")).is_ok()
+        };
+        if text.is_empty() {
+            return None;
+        } else if !is_date() {
+            self.fault(field, format!("must be a date as YYYY-MM-DD, but is {:?}", clipped(text)));
+        }
+        Some(text.to_owned())
+    }
+
+    /// Whether a list is within its limit.
+    pub fn entries(&mut self, field: &str, length: usize, most: usize) -> bool {
+        if length > most {
+            self.fault(field, format!("has {length} entries, and the limit is {most}"));
+        }
+        length <= most
+    }
+
+    /// A limit on a count, if there is one.
+    pub fn limit(&mut self, field: &str, most: Option<u32>) -> Option<u32> {
+        most.map(|most| self.count(field, most, u32::MAX))
+    }
+
     pub fn price(&mut self, field: &str, price: f64) -> f64 {
         self.between(field, price, 0.0, MAX_PRICE)
     }
@@ -116,7 +190,7 @@ impl Fields<'_> {
         self.between(field, value, least, most)
     }
 
-    fn between(&mut self, field: &str, value: f64, least: f64, most: f64) -> f64 {
+    pub fn between(&mut self, field: &str, value: f64, least: f64, most: f64) -> f64 {
         if !value.is_finite() {
             self.fault(field, format!("must be a finite number, but is {value}"));
         } else if value < least {

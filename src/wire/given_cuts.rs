@@ -104,10 +104,10 @@ impl<'a> Room<'a> {
         let mut run_kg: BTreeMap<usize, f64> = BTreeMap::new();
         for strips in cut.all_strips() {
             *run_kg.entry(strips.order).or_default() +=
-                coil.piece_kg(self.problem.width_of([strips]), cut.half);
+                coil.piece_kg(self.problem.width_of([strips]), cut.portion);
         }
         let halves_left = 2 * u64::from(coil.quantity) - self.taken.halves_used[cut.coil];
-        let in_stock = if cut.half { halves_left } else { halves_left / 2 };
+        let in_stock = halves_left / cut.portion.halves();
         let mut limit = (in_stock, None);
         for (&index, kg) in &run_kg {
             let order = &self.problem.orders[index];

@@ -4,9 +4,13 @@ mod cuts;
 mod faults;
 mod given_cuts;
 pub mod json;
+mod order;
 mod plan;
+mod plant;
 mod problem;
+mod quantity;
 mod request;
+mod tags;
 pub mod text;
 
 pub use faults::Faults;

@@ -28,11 +28,21 @@ pub fn write_plan(
                 shortage_explanation: shortage
                     .map(|shortage| shortage.explanation)
                     .unwrap_or_default(),
+                strip_coils: count(outcome.strip_coils),
+                length_m: (!outcome.has_unknown_length).then_some(outcome.length_m),
+                tags: order.tags.clone(),
             }
         });
-    let stock = problem.coils.iter().zip(&figures.halves_used).map(|(coil, &halves)| {
-        let used = halves as f64 / 2.0;
-        proto::StockUse { coil_id: coil.id.clone(), used, left: f64::from(coil.quantity) - used }
+    let stock = problem.coils.iter().enumerate().map(|(index, coil)| {
+        let used = figures.halves_used[index] as f64 / 2.0;
+        proto::StockUse {
+            coil_id: coil.id.clone(),
+            used,
+            left: f64::from(coil.quantity) - used,
+            opened: count(figures.opened(index)),
+            rewound_kg: figures.rewound_kg[index],
+            tags: if used > 0.0 { coil.tags.clone() } else { Default::default() },
+        }
     });
     proto::Plan {
         cuts: cuts.iter().map(|cut| write_cut(problem, cut)).collect(),
@@ -41,7 +51,30 @@ pub fn write_plan(
         orders: orders.collect(),
         stock: stock.collect(),
         totals: Some(write_totals(figures)),
+        cut_outcomes: cuts.iter().map(|cut| write_cut_outcome(problem, cut)).collect(),
     }
+}
+
+fn write_cut_outcome(problem: &Problem, cut: &Cut) -> proto::CutOutcome {
+    let strip_coils = cut.strips_by_order().into_iter().map(|strips| {
+        let each = cut.strip_coil(problem, strips.order);
+        proto::StripCoils {
+            order_id: problem.orders[strips.order].id.clone(),
+            count: strips.count.saturating_mul(cut.sections),
+            weight_kg: each.kg,
+            length_m: each.length_m,
+            outer_diameter_mm: each.outer_diameter_mm,
+        }
+    });
+    proto::CutOutcome {
+        run_kg: cut.run_kg(problem),
+        length_m: cut.length_m(problem),
+        strip_coils: strip_coils.collect(),
+    }
+}
+
+fn count(count: u64) -> u32 {
+    u32::try_from(count).unwrap_or(u32::MAX)
 }
 
 fn reason(cause: Cause) -> ShortageReason {
@@ -70,11 +103,13 @@ fn write_cost(Figures { cost, .. }: &Figures) -> proto::Cost {
         setups: cost.setups,
         coil_use: cost.coil_use,
         shortage: cost.shortage,
+        runs: cost.runs,
+        part_runs: cost.part_runs,
     }
 }
 
 fn write_totals(figures: &Figures) -> proto::Totals {
-    let count = |count: u64| u32::try_from(count).unwrap_or(u32::MAX);
+    let rewound_kg = figures.rewound_kg.iter().fold(0.0, |sum, kg| sum + kg);
     let ordered = figures.orders.iter().map(|order| order.made_kg - order.surplus_kg);
     proto::Totals {
         used_kg: figures.used_kg,
@@ -88,5 +123,8 @@ fn write_totals(figures: &Figures) -> proto::Totals {
         compartments: count(figures.compartments),
         setups: count(figures.setups),
         cross_cuts: count(figures.cross_cuts),
+        coils_opened: count((0..figures.halves_used.len()).map(|coil| figures.opened(coil)).sum()),
+        rewound_kg,
+        back_to_stock_kg: rewound_kg + figures.remnant_kg,
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::faults::Faults;
 use super::given_cuts::{read_start_cuts, read_valid_cuts};
-use super::problem::read_problem;
+use super::problem::{read_problem, warn_of_idle_lines};
 use super::proto;
 use crate::model::{Cut, Problem};
 use crate::solver::{Method, Options};
@@ -45,6 +45,7 @@ pub fn read_request(request: &proto::SolveRequest) -> Result<Request, Vec<proto:
         return Err(faults.into_vec());
     }
     let mut warnings = Faults::default();
+    warn_of_idle_lines(&problem, &mut warnings);
     let start_cuts = read_start_cuts(&problem, &request.start_cuts, &locked_cuts, &mut warnings);
     let warnings = warnings.into_vec();
     Ok(Request { problem, options, time_limit, locked_cuts, start_cuts, warnings })

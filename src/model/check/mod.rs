@@ -1,9 +1,14 @@
-//! The plan checker. It shares no code with the solver, and every plan passes it on its way out.
+//! The plan checker. Every plan passes it on its way out.
 
 #[cfg(test)]
 mod tests;
 
-use super::{Coil, Compartment, Cut, Figures, KG_SLACK, Length, Order, Problem, Strips};
+use itertools::Itertools;
+
+use super::{
+    Coil, Compartment, Cut, Figures, KG_SLACK, Length, Order, Portion, Problem, Refusal, Slitter,
+    Strips,
+};
 
 /// One way in which a plan cannot be cut.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -22,14 +27,30 @@ pub enum BrokenRule {
     NoStrips,
     #[error("the count of strips of order {order:?} must be at least 1")]
     ZeroStripCount { order: String },
-    #[error("coil {coil:?} may not be split into halves")]
+    #[error("coil {coil:?} is not splittable, so it must be run whole")]
     NotSplittable { coil: String },
+    #[error("the plant has no part_runs, so a coil is run whole or in halves")]
+    NoPartRuns,
+    #[error("a part of {kg} kg is less than the {least_kg} kg that must be run")]
+    PartTooLight { kg: f64, least_kg: f64 },
+    #[error(
+        "a part of {kg} kg leaves less of coil {coil:?} than the {least_kg} kg that must be rewound"
+    )]
+    RestTooLight { coil: String, kg: f64, least_kg: f64 },
+    #[error("line {line:?} does not take coil {coil:?}, which {refusal}")]
+    LineRefuses { line: String, coil: String, refusal: Refusal },
+    #[error("a section of {kg:.3} kg is more than the {most_kg:.3} kg that the recoiler takes")]
+    Recoiler { kg: f64, most_kg: f64 },
+    #[error("order {order:?} does not accept coil {coil:?}, which has {tag:?} = {value:?}")]
+    Tag { order: String, coil: String, tag: String, value: String },
+    #[error("coil {coil:?} belongs to {owner:?}, who is not the customer of order {order:?}")]
+    Owner { order: String, coil: String, owner: String },
     #[error("{sections} sections are asked for, and the plant shears 1 to {most}")]
     Sections { sections: u32, most: u32 },
     #[error("order {order:?} does not accept the grade {grade:?} of coil {coil:?}")]
     Grade { order: String, coil: String, grade: String },
     #[error("coil {coil:?}, {from} thick, cannot be brought to the {to} of order {order:?}")]
-    Thickness { order: String, coil: String, from: Length, to: Length },
+    Thickness { order: String, coil: String, from: Length, to: String },
     #[error("a strip coil of {kg:.3} kg is outside the strip weight limits of order {order:?}")]
     StripWeight { order: String, kg: f64 },
     #[error("strips of order {order:?} must be in a compartment")]
@@ -50,6 +71,10 @@ pub enum BrokenRule {
     Overfilled { coil: String, by: Length },
     #[error("the cut has {pieces} pieces, and the first slitter cuts at most {most}")]
     TooManyPieces { pieces: u64, most: u32 },
+    #[error("the cut has {widths} different widths, and the line takes at most {most}")]
+    TooManyWidths { widths: usize, most: u32 },
+    #[error("the cut trims off {trim}, and the limit is {most}")]
+    TooMuchTrim { trim: Length, most: Length },
     #[error("the plant keeps no remnants")]
     NoRemnants,
     #[error("a remnant must be all of the {leftover} that is left over, not {given}")]
@@ -78,10 +103,16 @@ pub fn check_cut(problem: &Problem, cut: &Cut) -> Vec<BrokenRule> {
     let coil = &problem.coils[cut.coil];
     let mut inspection = Inspection { problem, cut, coil, broken: Vec::new() };
     inspection.run();
+    inspection.portion();
     cut.all_strips().for_each(|strips| inspection.strips(strips));
     cut.compartments.iter().for_each(|compartment| inspection.compartment(compartment));
-    inspection.first_slitter();
-    inspection.remnant();
+    inspection.direct_strips();
+    if let Some(slitter) = inspection.line() {
+        inspection.widths(&slitter);
+        inspection.knives(&slitter);
+        inspection.recoiler(&slitter);
+        inspection.remnant(&slitter);
+    }
     inspection.broken.dedup();
     inspection.broken
 }
@@ -129,14 +160,32 @@ impl<'a> Inspection<'a> {
     }
 
     fn run(&mut self) {
-        let (cut, coil) = (self.cut, self.coil);
+        let cut = self.cut;
         let (sections, most) = (cut.sections, self.problem.plant.max_sections);
         self.require(cut.count > 0, || BrokenRule::NoRuns);
         self.require(cut.all_strips().next().is_some(), || BrokenRule::NoStrips);
-        self.require(coil.splittable || !cut.half, || BrokenRule::NotSplittable {
+        self.require((1..=most).contains(&sections), || BrokenRule::Sections { sections, most });
+    }
+
+    fn portion(&mut self) {
+        let (portion, coil) = (self.cut.portion, self.coil);
+        self.require(coil.splittable || portion == Portion::Whole, || BrokenRule::NotSplittable {
             coil: coil.id.clone(),
         });
-        self.require((1..=most).contains(&sections), || BrokenRule::Sections { sections, most });
+        let Portion::Part(kg) = portion else { return };
+        let Some(rule) = self.problem.plant.part_runs else {
+            return self.broken.push(BrokenRule::NoPartRuns);
+        };
+        let (least_kg, most_kg) = rule.range_kg(coil);
+        self.require(kg > 0.0 && kg >= least_kg - KG_SLACK, || BrokenRule::PartTooLight {
+            kg,
+            least_kg,
+        });
+        self.require(kg <= most_kg + KG_SLACK, || BrokenRule::RestTooLight {
+            coil: coil.id.clone(),
+            kg,
+            least_kg: rule.min_rest_kg,
+        });
     }
 
     fn strips(&mut self, strips: &Strips) {
@@ -148,13 +197,28 @@ impl<'a> Inspection<'a> {
             coil: coil.id.clone(),
             grade: coil.grade.clone(),
         });
-        self.require(self.problem.plant.reaches_thickness(order, coil), || BrokenRule::Thickness {
+        for rule in &order.accepts {
+            self.require(rule.passes(coil), || BrokenRule::Tag {
+                order: id(),
+                coil: coil.id.clone(),
+                tag: rule.tag.clone(),
+                value: coil.tag(&rule.tag).to_owned(),
+            });
+        }
+        self.require(order.may_use_steel_of(&coil.owner), || BrokenRule::Owner {
             order: id(),
             coil: coil.id.clone(),
-            from: coil.thickness,
-            to: order.final_thickness(coil),
+            owner: coil.owner.clone(),
         });
-        let kg = coil.piece_kg(order.width, self.cut.half) / f64::from(self.cut.sections.max(1));
+        self.require(self.problem.plant.reaches_thickness(order, coil.thickness), || {
+            BrokenRule::Thickness {
+                order: id(),
+                coil: coil.id.clone(),
+                from: coil.thickness,
+                to: order.thickness_range(),
+            }
+        });
+        let kg = self.cut.section_kg(self.problem, order.width);
         self.require(order.accepts_strip_kg(kg), || BrokenRule::StripWeight { order: id(), kg });
     }
 
@@ -187,7 +251,7 @@ impl<'a> Inspection<'a> {
         }
     }
 
-    fn first_slitter(&mut self) {
+    fn direct_strips(&mut self) {
         let (cut, coil) = (self.cut, self.coil);
         for strips in &cut.strips {
             let order = self.order(strips);
@@ -195,19 +259,57 @@ impl<'a> Inspection<'a> {
                 BrokenRule::NeedsCompartment { order: order.id.clone() }
             });
         }
-        let leftover = cut.leftover(self.problem);
+    }
+
+    fn line(&mut self) -> Option<Slitter> {
+        let line = &self.problem.plant.lines[self.cut.line];
+        self.broken.extend(line.refusal(self.coil).map(|refusal| BrokenRule::LineRefuses {
+            line: line.id.clone(),
+            coil: self.coil.id.clone(),
+            refusal,
+        }));
+        self.cut.slitter(self.problem)
+    }
+
+    /// The usable width that the pieces leave. Negative if they overfill it.
+    fn leftover(&self, slitter: &Slitter) -> Length {
+        self.cut.spare_width(self.problem) - slitter.edge_trim
+    }
+
+    fn widths(&mut self, slitter: &Slitter) {
+        let (leftover, coil) = (self.leftover(slitter), self.coil);
         self.require(leftover >= Length::ZERO, || BrokenRule::Overfilled {
             coil: coil.id.clone(),
             by: Length::ZERO - leftover,
         });
-        if let Some(most) = coil.max_pieces {
+        if let Some(most) = slitter.max_trim {
+            let trim = self.cut.spare_width(self.problem) - self.cut.remnant;
+            self.require(trim <= most, || BrokenRule::TooMuchTrim { trim, most });
+        }
+    }
+
+    fn knives(&mut self, slitter: &Slitter) {
+        let cut = self.cut;
+        if let Some(most) = slitter.max_pieces {
             let remnants = u64::from(cut.remnant != Length::ZERO);
             let pieces = cut.compartments.len() as u64 + count(&cut.strips) + remnants;
             self.require(pieces <= most.into(), || BrokenRule::TooManyPieces { pieces, most });
         }
+        if let Some(most) = slitter.max_widths {
+            let direct = cut.strips.iter().map(|strips| self.order(strips).width);
+            let widths =
+                cut.compartments.iter().map(|piece| piece.width).chain(direct).unique().count();
+            self.require(widths <= most as usize, || BrokenRule::TooManyWidths { widths, most });
+        }
     }
 
-    fn remnant(&mut self) {
+    fn recoiler(&mut self, slitter: &Slitter) {
+        let (kg, most_kg) =
+            (self.cut.section_kg(self.problem, self.coil.width), slitter.max_section_kg);
+        self.require(kg <= most_kg + KG_SLACK, || BrokenRule::Recoiler { kg, most_kg });
+    }
+
+    fn remnant(&mut self, slitter: &Slitter) {
         let given = self.cut.remnant;
         if given == Length::ZERO {
             return;
@@ -215,7 +317,7 @@ impl<'a> Inspection<'a> {
         let Some(rule) = self.problem.plant.remnant else {
             return self.broken.push(BrokenRule::NoRemnants);
         };
-        let leftover = self.cut.leftover(self.problem).max(Length::ZERO);
+        let leftover = self.leftover(slitter).max(Length::ZERO);
         self.require(given == leftover, || BrokenRule::PartialRemnant { given, leftover });
         self.require(given >= rule.min_width, || BrokenRule::RemnantTooNarrow {
             width: given,

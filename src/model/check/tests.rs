@@ -71,8 +71,16 @@ impl Case {
         let strips = self.add_orders(&sketch.direct, COIL_THICKNESS);
         let CutSketch { count, half, sections, .. } = *sketch;
         let remnant = Length::from_nanometres(sketch.remnant);
-        let cut =
-            Cut { coil: self.cuts.len(), count, half, sections, compartments, strips, remnant };
+        let cut = Cut {
+            coil: self.cuts.len(),
+            line: 0,
+            count,
+            portion: if half { Portion::Half } else { Portion::Whole },
+            sections,
+            compartments,
+            strips,
+            remnant,
+        };
         let inside: Length = cut.compartments.iter().map(|compartment| compartment.width).sum();
         let coil = Coil {
             id: format!("C{}", cut.coil),
@@ -84,8 +92,9 @@ impl Case {
             cost_per_kg: 1.0,
             use_cost: 0.0,
             splittable: half,
-            edge_trim: TRIM,
+            edge_trim: Some(TRIM),
             max_pieces: Some(cut.compartments.len() as u32 + strip_count(&cut.strips) + 1),
+            ..Coil::default()
         };
         let run_kg = sketch.weight_kg * if half { 0.5 } else { 1.0 };
         for strips in cut.all_strips() {
@@ -105,16 +114,11 @@ impl Case {
             orders.push(Order {
                 id: format!("O{}", orders.len()),
                 width: Length::from_nanometres(width),
-                weight_kg: 0.0,
-                min_weight_kg: 0.0,
-                max_weight_kg: f64::INFINITY,
                 thickness: Some(thickness),
+                min_thickness: thickness,
+                max_thickness: thickness,
                 grades: vec!["DC03".to_owned(), "DC01".to_owned()],
-                group: String::new(),
-                surplus_cost_per_kg: 0.0,
-                shortage_cost_per_kg: None,
-                min_strip_weight_kg: 0.0,
-                max_strip_weight_kg: f64::INFINITY,
+                ..Order::default()
             });
             Strips { order: orders.len() - 1, count }
         };
@@ -135,7 +139,11 @@ impl Case {
             rolled: Some(rolled),
             max_reduction: 0.25,
             max_sections: self.cuts.iter().map(|cut| cut.sections).max().unwrap(),
-            remnant: Some(RemnantRule { min_width: narrowest_remnant, value_share: 0.5 }),
+            remnant: Some(RemnantRule {
+                min_width: narrowest_remnant,
+                value_share: 0.5,
+                cost: 0.0,
+            }),
             ..Plant::default()
         };
     }
@@ -233,13 +241,13 @@ refuses! {
     };
     refuses_a_count_of_no_strips: ZeroStripCount = |case| case.cut().strips[0].count = 0;
     refuses_half_of_a_coil_that_cannot_be_split: NotSplittable = |case| {
-        case.cut().half = true;
+        case.cut().portion = Portion::Half;
         case.coil().splittable = false;
     };
     refuses_one_section_too_many: Sections = |case| case.cut().sections = case.problem.plant.max_sections + 1;
     refuses_another_grade: Grade = |case| case.rolled_order().grades = vec!["dc01".to_owned()];
     refuses_a_coil_thinner_than_the_order: Thickness = |case| {
-        case.direct_order().thickness = Some(COIL_THICKNESS + NANOMETRE);
+        case.direct_order().min_thickness = COIL_THICKNESS + NANOMETRE;
     };
     refuses_too_large_a_reduction: Thickness = |case| {
         case.rolled_order().thickness = Some(ROLLED_THICKNESS - NANOMETRE);
@@ -249,6 +257,7 @@ refuses! {
     refuses_a_heavy_strip: StripWeight = |case| case.rolled_order().max_strip_weight_kg -= OVER_SLACK;
     refuses_a_rolled_strip_cut_directly: NeedsCompartment = |case| {
         case.direct_order().thickness = Some(ROLLED_THICKNESS);
+case.direct_order().max_thickness = COIL_THICKNESS - NANOMETRE;
     };
     refuses_a_direct_strip_that_has_a_route: NeedsCompartment = |case| {
         case.problem.plant.unrolled = case.problem.plant.rolled;
@@ -268,7 +277,7 @@ refuses! {
     refuses_one_strip_too_many: TooManyStrips = |case| *case.mill().max_strips.as_mut().unwrap() -= 1;
     refuses_a_cut_one_nanometre_too_wide: Overfilled = |case| {
         let remnant = std::mem::take(&mut case.cut().remnant);
-        shift(&mut case.coil().edge_trim, remnant.nanometres() + 1);
+        shift(case.coil().edge_trim.as_mut().unwrap(), remnant.nanometres() + 1);
     };
     refuses_an_absurd_count_of_strips: Overfilled = |case| case.cut().strips[0].count = u32::MAX;
     refuses_one_piece_too_many: TooManyPieces = |case| *case.coil().max_pieces.as_mut().unwrap() -= 1;

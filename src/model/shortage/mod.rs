@@ -92,8 +92,11 @@ impl<'a> Stock<'a> {
             let left = |coil: &Coil, used| (2 * u64::from(coil.quantity)).saturating_sub(used);
             Shelf {
                 sample: material.dearest,
-                listed: Runs::new(lines().map(|(coil, _)| (coil, 2))),
-                left: Runs::new(lines().map(|(coil, used)| (coil, left(coil, used)))),
+                listed: Runs::new(&problem.plant, lines().map(|(coil, _)| (coil, 2))),
+                left: Runs::new(
+                    &problem.plant,
+                    lines().map(|(coil, used)| (coil, left(coil, used))),
+                ),
                 used_kg: lines().map(|(coil, used)| coil.weight_kg * used as f64 / 2.0).sum(),
             }
         });
@@ -172,7 +175,7 @@ impl<'a> Stock<'a> {
 
     fn suitable<'s>(&'s self, order: &'s Order) -> impl Iterator<Item = &'s Shelf<'a>> {
         self.accepted(order)
-            .filter(|shelf| self.problem.plant.reaches_thickness(order, shelf.sample))
+            .filter(|shelf| self.problem.plant.reaches_thickness(order, shelf.sample.thickness))
     }
 
     /// The suitable materials whose route takes one strip, with the width that it needs of a coil.

@@ -1,6 +1,6 @@
 //! The ways to run the coils of one material, searchable by the weight of the strips they give.
 
-use crate::model::{Coil, KG_SLACK, Length, Order};
+use crate::model::{Coil, KG_SLACK, Length, Order, Plant};
 
 /// A whole coil or a half.
 #[derive(Clone, Copy)]
@@ -17,10 +17,12 @@ pub struct Runs {
 
 impl Runs {
     /// The runs that these coils allow, each given with the half coils that there are of it.
-    pub fn new<'a>(coils: impl Iterator<Item = (&'a Coil, u64)>) -> Self {
+    pub fn new<'a>(plant: &Plant, coils: impl Iterator<Item = (&'a Coil, u64)>) -> Self {
         let mut runs = Vec::new();
         for (coil, halves) in coils {
-            let (kg_per_mm, usable_width) = (coil.weight_kg / coil.width.mm(), coil.usable_width());
+            let usable_width =
+                plant.slitters(coil).map(|line| line.usable_width(coil)).max().unwrap_or_default();
+            let kg_per_mm = coil.weight_kg / coil.width.mm();
             if halves >= 2 {
                 runs.push(Run { kg_per_mm, usable_width });
             }

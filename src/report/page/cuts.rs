@@ -67,7 +67,7 @@ impl<'a> Sheet<'a> {
             article.cut id={ "cut-" (number) } {
                 div.title {
                     h3 { span.number { (number) } (drawing.runs()) " of " (name(&coil.id)) }
-                    span { (coil_size(coil)) ", " @if cut.half { "half of " } (kilograms(coil.weight_kg)) @if !coil.grade.is_empty() { ", " (name(&coil.grade)) } }
+                    span { (coil_size(coil)) ", " @if cut.portion == crate::model::Portion::Half { "half of " } (kilograms(coil.weight_kg)) @if !coil.grade.is_empty() { ", " (name(&coil.grade)) } }
                     @if cut.sections > 1 { span.tag { "Shear into " (cut.sections) " sections" } }
                     span.push { "Scrap " (drawing.scrap) ", " (percent(drawing.scrap.mm(), coil.width.mm(), 1)) }
                     span.tag { "Setup " (drawing.setup) @if keeps_setup { ", as before" } }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Demand, Feed, Group, Instance, Material, Stock, Terms};
-use crate::model::{Coil, Cut, Figures, Length, Problem};
+use crate::model::{Coil, Cut, Figures, Length, Making, Problem, Slitter};
 use crate::solver::meter::Meter;
 use crate::solver::pattern::layout_of_cut;
 
@@ -33,9 +33,10 @@ impl Instance {
         let coils = problem.coils.iter().enumerate();
         for (index, coil) in coils.sorted_by_key(|(_, coil)| (&coil.grade, coil.thickness)) {
             let halves = 2 * u64::from(coil.quantity) - taken.halves_used[index];
-            if halves > 0 && coil.usable_width() > Length::ZERO {
-                let material = materials.index_for(coil, meter)?;
-                instance.add_stock(index, coil, halves, material);
+            let Some(slitter) = plant.slitter(0, coil) else { continue };
+            if halves > 0 && slitter.usable_width(coil) > Length::ZERO {
+                let material = materials.index_for(index, meter)?;
+                instance.add_stock(index, coil, slitter, halves, material);
             }
         }
         instance.materials = materials.list;
@@ -44,7 +45,14 @@ impl Instance {
         Some(instance)
     }
 
-    fn add_stock(&mut self, index: usize, coil: &Coil, halves_left: u64, material: usize) {
+    fn add_stock(
+        &mut self,
+        index: usize,
+        coil: &Coil,
+        slitter: Slitter,
+        halves_left: u64,
+        material: usize,
+    ) {
         let first = self.feeds.len();
         let sizes: &[u64] = if coil.splittable { &[2, 1] } else { &[2] };
         for &halves in sizes {
@@ -53,8 +61,8 @@ impl Instance {
                 stock: self.stock.len(),
                 material,
                 halves,
-                usable_width: coil.usable_width(),
-                max_pieces: coil.max_pieces.unwrap_or(u32::MAX),
+                usable_width: slitter.usable_width(coil),
+                max_pieces: slitter.max_pieces.unwrap_or(u32::MAX),
                 kg_per_nanometre: share * coil.weight_kg / coil.width.nanometres() as f64,
                 cost_per_kg: coil.cost_per_kg,
                 run_cost: share * (coil.weight_kg * coil.cost_per_kg + coil.use_cost),
@@ -74,7 +82,8 @@ struct Materials<'a> {
     demands: &'a [Demand],
     /// The demands that name each grade; under `None`, those that take any.
     by_grade: FxHashMap<Option<&'a str>, Vec<usize>>,
-    of_coils: FxHashMap<(&'a str, Length), usize>,
+    keys: Vec<usize>,
+    of_coils: FxHashMap<usize, usize>,
     of_orders: FxHashMap<Vec<(bool, Vec<usize>)>, usize>,
     list: Vec<Material>,
 }
@@ -90,11 +99,20 @@ impl<'a> Materials<'a> {
             }
         }
         let (of_coils, of_orders) = Default::default();
-        Self { problem, demands, by_grade, of_coils, of_orders, list: Vec::new() }
+        Self {
+            problem,
+            demands,
+            by_grade,
+            keys: problem.material_keys(),
+            of_coils,
+            of_orders,
+            list: Vec::new(),
+        }
     }
 
-    fn index_for(&mut self, coil: &'a Coil, meter: &Meter) -> Option<usize> {
-        if let Some(&known) = self.of_coils.get(&(coil.grade.as_str(), coil.thickness)) {
+    fn index_for(&mut self, coil: usize, meter: &Meter) -> Option<usize> {
+        let (key, coil) = (self.keys[coil], &self.problem.coils[coil]);
+        if let Some(&known) = self.of_coils.get(&key) {
             return Some(known);
         }
         if meter.is_exhausted() {
@@ -107,7 +125,7 @@ impl<'a> Materials<'a> {
             self.list.push(material(self.problem, lists));
             self.list.len() - 1
         });
-        self.of_coils.insert((&coil.grade, coil.thickness), index);
+        self.of_coils.insert(key, index);
         Some(index)
     }
 
@@ -116,8 +134,8 @@ impl<'a> Materials<'a> {
         let mut sorted = Sorted::new();
         for index in accepting(None).merge(accepting(Some(coil.grade.as_str()))) {
             let order = &self.problem.orders[self.demands[index].order];
-            if self.problem.plant.reaches_thickness(order, coil) {
-                let key = (order.is_rolled_from(coil), order.final_thickness(coil), &*order.group);
+            if let Some(making) = self.problem.plant.making(order, coil) {
+                let key = (making == Making::Rolled, order.final_thickness(coil), &*order.group);
                 sorted.entry(key).or_default().push(index);
             }
         }

@@ -26,7 +26,7 @@ pub fn order(id: &str, width_mm: f64, weight_kg: f64) -> Order {
 }
 
 pub fn request(id: &str, coils: Vec<Coil>, orders: Vec<Order>) -> SolveRequest {
-    let problem = Some(Problem { coils, orders, plant: None });
+    let problem = Some(Problem { coils, orders, ..Problem::default() });
     SolveRequest { request_id: id.to_owned(), problem, ..SolveRequest::default() }
 }
 
@@ -69,7 +69,7 @@ pub fn lasting(id: &str, seconds: i64) -> SolveRequest {
 
 /// Checks widths, routes, stock and weights, which is all that the requests above constrain.
 pub fn check_plan(request: &SolveRequest, result: &SolveResult) -> Result<()> {
-    let Problem { coils, orders, plant } = request.problem.clone().context("no problem")?;
+    let Problem { coils, orders, plant, .. } = request.problem.clone().context("no problem")?;
     let plant = plant.unwrap_or_default();
     let order = |strips: &Strips| orders.iter().find(|order| order.id == strips.order_id);
     let width = |strips: &Strips| {

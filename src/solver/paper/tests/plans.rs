@@ -9,7 +9,7 @@ use itertools::{Itertools, iproduct};
 use super::unlimited;
 use crate::generate::{Kind, Recipe};
 use crate::model::check::check;
-use crate::model::{Cut, Figures, Problem, RunTally, Strips};
+use crate::model::{Cut, Figures, Portion, Problem, RunTally, Strips};
 use crate::solver::draft::Draft;
 use crate::solver::instance::Instance;
 use crate::solver::master::Patterns;
@@ -191,7 +191,9 @@ fn rounded(problem: &Problem, on_half: bool, runs: f64) -> (u32, u32) {
     let mut draft = Draft::empty(instance);
     rounding::round_down(instance, &mut draft, vec![(Arc::new(pattern), runs)]);
     let cuts = draft.to_cuts(instance);
-    let runs_on = |half| cuts.iter().filter(|cut| cut.half == half).map(|cut| cut.count).sum();
+    let runs_on = |half| {
+        cuts.iter().filter(|cut| (cut.portion == Portion::Half) == half).map(|cut| cut.count).sum()
+    };
     (runs_on(false), runs_on(true))
 }
 
@@ -207,7 +209,7 @@ fn splittable_coils_round_to_halves_and_a_half_is_never_split_again() {
     assert_eq!(rounded(&problem, false, 2.4), (2, 0));
     assert_eq!(rounded(&problem, true, 1.7), (0, 1));
 
-    let whole_strip_kg = problem.coils[0].piece_kg(problem.orders[0].width, false);
+    let whole_strip_kg = problem.coils[0].piece_kg(problem.orders[0].width, Portion::Whole);
     problem.orders[0].min_strip_weight_kg = 0.6 * whole_strip_kg;
     assert_eq!(rounded(&problem, false, 2.7), (2, 0));
 }
