@@ -10,7 +10,7 @@ use prost::{Message, Name};
 use crate::cli::output::tell;
 use crate::report::printable;
 use crate::tables::{self, COILS, DecimalMark, File, Mapping, ORDERS, Spreadsheet};
-use crate::wire::proto::{Plan, SolveRequest, SolveResult};
+use crate::wire::proto::{Fault, Plan, SolveRequest, SolveResult};
 use crate::wire::{json, text};
 
 const HEADING: &str = "Spreadsheets, in place of a request";
@@ -59,16 +59,21 @@ impl SourceArgs {
             .filter_map(Option::as_deref)
     }
 
-    /// `None` if no file is named.
+    /// As [`Self::read_noted`], with the notes told on standard error.
     pub fn read(&self) -> Result<Option<SolveRequest>> {
+        Ok(self.read_noted()?.map(tell_notes))
+    }
+
+    /// The request, and what was assumed or left out in reading it. `None` if no file is named.
+    pub fn read_noted(&self) -> Result<Option<(SolveRequest, Vec<Fault>)>> {
         match (&self.file, &self.orders, &self.coils) {
-            (Some(path), ..) => read_request(path).map(Some),
+            (Some(path), ..) => Ok(Some((read_request(path)?, Vec::new()))),
             (None, Some(orders), Some(coils)) => self.read_spreadsheets(orders, coils).map(Some),
             _ => Ok(None),
         }
     }
 
-    fn read_spreadsheets(&self, orders: &Path, coils: &Path) -> Result<SolveRequest> {
+    fn read_spreadsheets(&self, orders: &Path, coils: &Path) -> Result<(SolveRequest, Vec<Fault>)> {
         let (encoding, decimal_mark) = (self.encoding, self.decimal_mark);
         let spreadsheet =
             |file, sheet, mappings| Spreadsheet { file, sheet, mappings, encoding, decimal_mark };
@@ -78,9 +83,21 @@ impl SourceArgs {
         let plant = self.plant.as_deref().map(read_file).transpose()?;
         let mut notes = Vec::new();
         let problem = tables::read_problem(&orders, &coils, plant.as_ref(), &mut notes);
-        notes.iter().for_each(|note| tell(&format!("note: {note}")));
-        Ok(SolveRequest { problem: Some(problem?), ..SolveRequest::default() })
+        let notes =
+            notes.into_iter().map(|message| Fault { message, ..Fault::default() }).collect();
+        match problem {
+            Ok(problem) => {
+                Ok((SolveRequest { problem: Some(problem), ..Default::default() }, notes))
+            }
+            // What was assumed may be the cause.
+            Err(faults) => Err(tell_notes((faults, notes)).into()),
+        }
     }
+}
+
+pub fn tell_notes<T>((read, notes): (T, Vec<Fault>)) -> T {
+    notes.iter().for_each(|note| tell(&format!("note: {note}")));
+    read
 }
 
 /// Reads a saved result, or a bare plan such as `{"cuts": [...]}`.

@@ -1,6 +1,7 @@
 //! The arguments that say what to solve, shared by `solve` and `submit`.
 
 mod files;
+mod locks;
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
@@ -9,7 +10,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::wire::{self, proto::SolveRequest};
+use crate::wire;
+use crate::wire::proto::{Fault, SolveRequest};
 pub use files::{SourceArgs, read_result};
 
 #[derive(clap::Args)]
@@ -47,9 +49,16 @@ enum CutNumbers {
 }
 
 impl RequestArgs {
-    /// The request that the files amount to, with the flags in place of its own options.
+    /// As [`Self::read_noted`], with the notes told on standard error.
     pub fn read(&self) -> Result<SolveRequest> {
-        let mut request = self.source.read()?.context("name a request, or --orders and --coils")?;
+        self.read_noted().map(files::tell_notes)
+    }
+
+    /// The request that the files amount to, with the flags in place of its own options, and what
+    /// was assumed or left out in reading them. The caller shows those notes.
+    pub fn read_noted(&self) -> Result<(SolveRequest, Vec<Fault>)> {
+        let (mut request, notes) =
+            self.source.read_noted()?.context("name a request, or --orders and --coils")?;
         if let Some(path) = &self.start_from {
             self.add_earlier_plan(path, &mut request)?;
         }
@@ -59,7 +68,7 @@ impl RequestArgs {
         options.seed = self.seed.unwrap_or(options.seed);
         options.gap = self.gap.unwrap_or(options.gap);
         options.effort_limit = self.effort_limit.or(options.effort_limit);
-        Ok(request)
+        Ok((request, notes))
     }
 
     /// The files that hold the problem.
@@ -87,10 +96,7 @@ impl RequestArgs {
             );
             numbers.extend(range);
         }
-        let newly_locked = numbers.into_iter().map(|number| cuts[number - 1].clone());
-        let newly_locked: Vec<_> =
-            newly_locked.filter(|cut| !request.locked_cuts.contains(cut)).collect();
-        request.locked_cuts.extend(newly_locked);
+        locks::add(&mut request.locked_cuts, numbers.into_iter().map(|number| &cuts[number - 1]));
         request.start_cuts = cuts;
         Ok(())
     }
