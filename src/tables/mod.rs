@@ -101,7 +101,7 @@ fn read_records(
     records::read(&grid, source, schema, notes)
 }
 
-fn read_plant(file: &File) -> Result<proto::Plant, FileFaults> {
+pub fn read_plant(file: &File) -> Result<proto::Plant, FileFaults> {
     // A plant has no text outside its comments, so any code page gives the same plant.
     let text = wire::text::decode(&file.bytes, encoding_rs::WINDOWS_1252)
         .map_err(|cause| FileFaults::of(&file.name, cause))?;
