@@ -105,6 +105,14 @@ impl Figures {
         self.halves_used[coil].div_ceil(2)
     }
 
+    pub fn all_opened(&self) -> u64 {
+        (0..self.halves_used.len()).map(|coil| self.opened(coil)).sum()
+    }
+
+    pub fn all_rewound_kg(&self) -> f64 {
+        self.rewound_kg.iter().fold(0.0, |sum, kg| sum + kg)
+    }
+
     fn add_cut(&mut self, problem: &Problem, cut: &Cut) {
         let (coil, plant) = (&problem.coils[cut.coil], &problem.plant);
         let runs = u64::from(cut.count);

@@ -21,6 +21,11 @@ pub fn kilograms(kg: f64) -> String {
     format!("{} kg", number.trim_end_matches('0').trim_end_matches('.'))
 }
 
+/// Such as "1 coil" or "1,200 coils".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count as f64, 0), if count == 1 { "" } else { "s" })
+}
+
 #[cfg(test)]
 mod tests {
     use super::{grouped, kilograms};

@@ -1,8 +1,13 @@
 //! The shop floor's cut list: a CSV row for the strips of each order in each piece of each cut.
 
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
 use super::Report;
 use super::drawing::{Band, Drawing, PlacedCompartment, Span};
-use crate::model::{Coil, Length};
+use super::summary::tag_texts;
+use crate::model::{Coil, Length, Portion, Problem};
 
 const CUT_COLUMNS: [&str; 10] = [
     "cut",
@@ -19,10 +24,16 @@ const CUT_COLUMNS: [&str; 10] = [
 const PIECE_COLUMNS: [&str; 4] =
     ["piece", "compartment_width_mm", "rolled_to_mm", "second_slitter_knives_mm"];
 const STRIP_COLUMNS: [&str; 5] = ["order_id", "width_mm", "count", "each_kg", "total_kg"];
+// Programs read the columns above by their places, so any further ones come last.
+const RUN_COLUMNS: [&str; 6] =
+    ["line_id", "part_kg", "rewind_kg", "run_length_m", "coil_owner", "coil_tags"];
+const ORDER_COLUMNS: [&str; 6] =
+    ["each_length_m", "each_outer_diameter_mm", "due_date", "priority", "customer", "order_tags"];
 
 pub fn write(report: &Report) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
     let header = CUT_COLUMNS.iter().chain(&PIECE_COLUMNS).chain(&STRIP_COLUMNS);
+    let header = header.chain(&RUN_COLUMNS).chain(&ORDER_COLUMNS);
     writer.write_record(header).expect("writing to memory cannot fail");
     for row in report.drawings.iter().flat_map(|drawing| rows(report, drawing)) {
         writer.write_record(row).expect("every row has the header's length");
@@ -35,10 +46,10 @@ pub fn write(report: &Report) -> String {
 
 fn rows(report: &Report, drawing: &Drawing) -> Vec<Vec<String>> {
     let coil = &report.problem.coils[drawing.cut.coil];
-    let cut = cut_cells(drawing, coil);
+    let (cut, run) = (cut_cells(drawing, coil), run_cells(&report.problem, drawing));
     let amounts = |id: &str, width: Length, count: u32, span: Span| {
         let (each_kg, total_kg) =
-            (drawing.section_kg(coil, width), drawing.kg_of(coil, span.width));
+            (drawing.cut.section_kg(&report.problem, width), drawing.kg_of(coil, span.width));
         [
             as_text(id),
             mm(width),
@@ -48,20 +59,23 @@ fn rows(report: &Report, drawing: &Drawing) -> Vec<Vec<String>> {
         ]
     };
     let strips = |band: &Band| {
-        amounts(&report.problem.orders[band.order].id, band.strip_width, band.count, band.span)
+        let id = &report.problem.orders[band.order].id;
+        let amounts = amounts(id, band.strip_width, band.count, band.span);
+        (amounts, order_cells(&report.problem, drawing, band.order))
     };
     let plain = |piece: &str| [piece, "", "", ""].map(str::to_owned);
 
     let mut rows = Vec::new();
-    let mut add =
-        |piece: &[String], strips: [String; 5]| rows.push([&cut, piece, &strips].concat());
+    let mut add = |piece: &[String], (strips, order): ([String; 5], [String; 6])| {
+        rows.push([&cut, piece, &strips, &run, &order].concat())
+    };
     for (compartment, number) in drawing.compartments.iter().zip(1..) {
         let piece = compartment_cells(compartment, number);
         compartment.bands.iter().for_each(|band| add(&piece, strips(band)));
     }
     drawing.bands.iter().for_each(|band| add(&plain("direct"), strips(band)));
     if let Some(span) = drawing.remnant {
-        add(&plain("remnant"), amounts("", span.width, 1, span));
+        add(&plain("remnant"), (amounts("", span.width, 1, span), Default::default()));
     }
     rows
 }
@@ -75,10 +89,47 @@ fn cut_cells(drawing: &Drawing, coil: &Coil) -> [String; CUT_COLUMNS.len()] {
         mm(coil.width),
         mm(coil.thickness),
         drawing.cut.count.to_string(),
-        if drawing.cut.portion == crate::model::Portion::Half { "yes" } else { "no" }.to_owned(),
+        if drawing.cut.portion == Portion::Half { "yes" } else { "no" }.to_owned(),
         drawing.cut.sections.to_string(),
         drawing.first_knives().join(" | "),
     ]
+}
+
+fn run_cells(problem: &Problem, drawing: &Drawing) -> [String; RUN_COLUMNS.len()] {
+    let coil = &problem.coils[drawing.cut.coil];
+    let (part_kg, rest_kg) = drawing.part_and_rest_kg(coil).unzip();
+    [
+        as_text(&problem.plant.lines[drawing.cut.line].id),
+        tenths(part_kg),
+        tenths(rest_kg),
+        tenths(drawing.cut.length_m(problem)),
+        as_text(&coil.owner),
+        tags(&coil.tags),
+    ]
+}
+
+fn order_cells(
+    problem: &Problem,
+    drawing: &Drawing,
+    order: usize,
+) -> [String; ORDER_COLUMNS.len()] {
+    let (each, order) = (drawing.cut.strip_coil(problem, order), &problem.orders[order]);
+    [
+        tenths(each.length_m),
+        format!("{:.0}", each.outer_diameter_mm),
+        order.due_date.clone().unwrap_or_default(),
+        order.priority.to_string(),
+        as_text(&order.customer),
+        tags(&order.tags),
+    ]
+}
+
+fn tenths(value: Option<f64>) -> String {
+    value.map(|value| format!("{value:.1}")).unwrap_or_default()
+}
+
+fn tags(tags: &BTreeMap<String, String>) -> String {
+    as_text(&tag_texts(tags).join(" | "))
 }
 
 fn compartment_cells(

@@ -4,9 +4,11 @@
 //! first, so that cuts with equal layouts have their knives in the same places.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 
 use itertools::Itertools;
 
+use crate::model::numerals::{counted, kilograms};
 use crate::model::{Coil, Compartment, Cut, Length, Portion, Problem, Strips};
 
 /// More strips of one order than this are drawn and listed as one block.
@@ -15,8 +17,9 @@ pub const MOST_STRIPS_SHOWN: u32 = 60;
 pub struct Drawing {
     /// Counts the cuts from 1.
     pub number: usize,
-    /// Counts the knife setups from 1.
+    /// Counts the distinct knife layouts from 1, as the cost does.
     pub setup: usize,
+    pub knives: Knives,
     pub cut: Cut,
     pub compartments: Vec<PlacedCompartment>,
     /// The direct strips.
@@ -24,6 +27,15 @@ pub struct Drawing {
     pub remnant: Option<Span>,
     /// Trim, padding and leftover together.
     pub scrap: Length,
+}
+
+/// How a cut finds the knives of its line.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Knives {
+    New,
+    AsBefore,
+    /// Its layout stood earlier, and another has come between.
+    SetAgain,
 }
 
 /// A stretch of the width, from the near edge of the coil or compartment that it lies in.
@@ -50,18 +62,23 @@ pub struct Band {
 }
 
 pub fn draw_all(problem: &Problem, cuts: Vec<Cut>) -> Vec<Drawing> {
-    let (mut setup, mut standing) = (0, None);
+    let mut setups = HashMap::new();
+    let mut standing = vec![None; problem.plant.lines.len()];
     let draw = |(cut, number): (Cut, usize)| {
-        let layout = Some(cut.layout(problem));
-        setup += usize::from(layout != standing);
-        standing = layout;
-        Drawing::new(problem, cut, number, setup)
+        let next = setups.len() + 1;
+        let setup = *setups.entry(cut.layout(problem)).or_insert(next);
+        let knives = match standing[cut.line].replace(setup) {
+            Some(previous) if previous == setup => Knives::AsBefore,
+            _ if setup == next => Knives::New,
+            _ => Knives::SetAgain,
+        };
+        Drawing::new(problem, cut, number, setup, knives)
     };
     cuts.into_iter().zip(1..).map(draw).collect()
 }
 
 impl Drawing {
-    fn new(problem: &Problem, cut: Cut, number: usize, setup: usize) -> Self {
+    fn new(problem: &Problem, cut: Cut, number: usize, setup: usize, knives: Knives) -> Self {
         let coil = &problem.coils[cut.coil];
         let mut ruler =
             Ruler::inside(cut.slitter(problem).map_or(Length::ZERO, |line| line.edge_trim));
@@ -81,7 +98,7 @@ impl Drawing {
         let bands = place_strips(problem, &cut.strips, &mut ruler);
         let remnant = (cut.remnant > Length::ZERO).then(|| ruler.take(cut.remnant));
         let scrap = coil.width - problem.width_of(cut.all_strips()) - cut.remnant;
-        Self { number, setup, cut, compartments, bands, remnant, scrap }
+        Self { number, setup, knives, cut, compartments, bands, remnant, scrap }
     }
 
     /// The knives of the first slitter, in mm from the coil's near edge.
@@ -91,20 +108,31 @@ impl Drawing {
         knives(compartments.chain(strips).chain(self.remnant.map(|span| (span, 1))))
     }
 
-    /// Such as "3 coils" or "1 half coil".
+    /// Such as "3 coils", "1 half coil" or "2 part runs".
     pub fn runs(&self) -> String {
-        let noun = if self.cut.portion == Portion::Half { "half coil" } else { "coil" };
-        super::summary::counted(self.cut.count as usize, noun)
+        let noun = match self.cut.portion {
+            Portion::Whole => "coil",
+            Portion::Half => "half coil",
+            Portion::Part(_) => "part run",
+        };
+        counted(self.cut.count as usize, noun)
+    }
+
+    /// The kg that each part run takes, and the kg that it rewinds.
+    pub fn part_and_rest_kg(&self, coil: &Coil) -> Option<(f64, f64)> {
+        let Portion::Part(kg) = self.cut.portion else { return None };
+        Some((kg, (coil.weight_kg - kg).max(0.0)))
+    }
+
+    /// Such as "run 3,000 kg" and "rewind 6,000 kg".
+    pub fn part_steps(&self, coil: &Coil) -> Option<[String; 2]> {
+        let (part_kg, rest_kg) = self.part_and_rest_kg(coil)?;
+        Some([format!("run {}", kilograms(part_kg)), format!("rewind {}", kilograms(rest_kg))])
     }
 
     /// The weight of this width over all runs.
     pub fn kg_of(&self, coil: &Coil, width: Length) -> f64 {
         f64::from(self.cut.count) * coil.piece_kg(width, self.cut.portion)
-    }
-
-    /// The weight of one delivered coil of this width.
-    pub fn section_kg(&self, coil: &Coil, width: Length) -> f64 {
-        coil.piece_kg(width, self.cut.portion) / f64::from(self.cut.sections)
     }
 }
 

@@ -8,7 +8,7 @@ mod terminal;
 
 use itertools::Itertools;
 
-use crate::model::Problem;
+use crate::model::{Figures, Problem};
 use crate::wire::proto::{self, SolveResult};
 use crate::wire::{self, Faults};
 use drawing::Drawing;
@@ -21,6 +21,8 @@ pub struct Report<'a> {
     cost: proto::Cost,
     totals: proto::Totals,
     problem: Problem,
+    /// Worked out from the cuts, for what a saved result may be too old to hold.
+    figures: Figures,
     /// One for each cut, in the plan's order.
     drawings: Vec<Drawing>,
 }
@@ -46,9 +48,10 @@ impl<'a> Report<'a> {
         if !ids.eq(problem.orders.iter().map(|order| &order.id)) {
             return Err(Mismatch("it lists other orders".to_owned()));
         }
+        let figures = Figures::of(&problem, &cuts);
         let drawings = drawing::draw_all(&problem, cuts);
         let (cost, totals) = (plan.cost.unwrap_or_default(), plan.totals.unwrap_or_default());
-        Ok(Self { result, plan, cost, totals, problem, drawings })
+        Ok(Self { result, plan, cost, totals, problem, figures, drawings })
     }
 
     /// Tables for a terminal.

@@ -5,12 +5,17 @@ use itertools::Itertools;
 
 use super::Report;
 use super::drawing::{Band, Drawing};
-use super::summary::{coil_size, counted, kg_or_blank, percent, reason_label, size, tolerance};
-use crate::model::numerals::{grouped, kilograms};
+use super::summary::{
+    coil_details, coil_size, delivery, kg_or_blank, metres, order_details, order_size, percent,
+    reason_label, tolerance,
+};
+use crate::model::Portion;
+use crate::model::numerals::{counted, grouped, kilograms};
 
 const STYLE: TableStyle = TableStyle::new().header_separator(LineStyle::none().fill('─'));
 /// A longer list of strips goes on in the next line.
 const BANDS_PER_LINE: usize = 3;
+const OPTIONAL_COLUMNS: [&str; 3] = ["Line", "Metres", "Details"];
 
 /// A column's heading, and the side to which its cells keep.
 type Column = (&'static str, CellAlignment);
@@ -48,13 +53,18 @@ pub fn printable(text: &str) -> String {
     shown
 }
 
-/// Empty if there are no rows.
+/// Empty if there are no rows. A column named in `OPTIONAL_COLUMNS` shows only if it has a cell.
 fn table<const N: usize>(columns: [Column; N], rows: impl Iterator<Item = [String; N]>) -> String {
+    let rows = rows.collect_vec();
+    let is_shown = |&at: &usize| {
+        !OPTIONAL_COLUMNS.contains(&columns[at].0) || rows.iter().any(|row| !row[at].is_empty())
+    };
+    let shown = (0..N).filter(is_shown).collect_vec();
     let mut table = Table::new();
-    table.load_style(STYLE).set_header(columns.map(|(heading, _)| heading));
-    table.add_rows(rows.map(|row| row.map(|cell| printable(&cell))));
-    for (column, (_, alignment)) in table.column_iter_mut().zip(columns) {
-        column.set_cell_alignment(alignment);
+    table.load_style(STYLE).set_header(shown.iter().map(|&at| columns[at].0));
+    table.add_rows(rows.iter().map(|row| shown.iter().map(|&at| printable(&row[at]))));
+    for (column, &at) in table.column_iter_mut().zip(&shown) {
+        column.set_cell_alignment(columns[at].1);
     }
     if table.is_empty() { String::new() } else { table.trim_fmt() }
 }
@@ -62,6 +72,7 @@ fn table<const N: usize>(columns: [Column; N], rows: impl Iterator<Item = [Strin
 fn cuts(report: &Report) -> String {
     let columns = [
         figures("Cut"),
+        words("Line"),
         figures("Setup"),
         words("Coil"),
         figures("Scrap"),
@@ -71,21 +82,31 @@ fn cuts(report: &Report) -> String {
     table(columns, report.drawings.iter().flat_map(|drawing| cut_rows(report, drawing)))
 }
 
-fn cut_rows(report: &Report, drawing: &Drawing) -> Vec<[String; 6]> {
+fn cut_rows(report: &Report, drawing: &Drawing) -> Vec<[String; 7]> {
     let coil = &report.problem.coils[drawing.cut.coil];
     let sections = drawing.cut.sections;
-    let half = if drawing.cut.portion == crate::model::Portion::Half { "half of " } else { "" };
-    let about = [format!("{} × {half}{}", drawing.cut.count, coil.id), coil_size(coil)];
-    let about = about.into_iter().chain((sections > 1).then(|| format!("in {sections} sections")));
+    let cut = &drawing.cut;
+    let portion = match cut.portion {
+        Portion::Whole => "",
+        Portion::Half => "half of ",
+        Portion::Part(_) => "part of ",
+    };
+    let about = [format!("{} × {portion}{}", cut.count, coil.id), coil_size(coil)]
+        .into_iter()
+        .chain(drawing.part_steps(coil).into_iter().flatten())
+        .chain((sections > 1).then(|| format!("in {sections} sections")))
+        .chain(cut.length_m(&report.problem).map(metres))
+        .chain(coil_details(coil));
     let lines = about.zip_longest(piece_lines(report, drawing)).map(|line| line.or_default());
     let mut rows = lines
         .map(|(about, (piece, strips))| {
-            [String::new(), String::new(), about, String::new(), piece, strips]
+            [String::new(), String::new(), String::new(), about, String::new(), piece, strips]
         })
         .collect_vec();
     rows[0][0] = drawing.number.to_string();
-    rows[0][1] = drawing.setup.to_string();
-    rows[0][3] = percent(drawing.scrap.mm(), coil.width.mm(), 1);
+    rows[0][1] = report.problem.plant.lines[cut.line].id.clone();
+    rows[0][2] = drawing.setup.to_string();
+    rows[0][4] = percent(drawing.scrap.mm(), coil.width.mm(), 1);
     rows
 }
 
@@ -121,16 +142,23 @@ fn orders(report: &Report) -> String {
         figures("Made kg"),
         figures("Surplus kg"),
         figures("Short kg"),
+        figures("Coils"),
+        figures("Metres"),
+        words("Details"),
     ];
-    let rows = report.listed_orders().map(|(_, order, outcome)| {
+    let rows = report.listed_orders().map(|(index, order, outcome)| {
+        let [coils, metres] = delivery(&report.figures.orders[index]);
         [
             order.id.clone(),
-            size(order.width, order.thickness),
+            order_size(order),
             grouped(order.weight_kg, 0),
             tolerance(order),
             grouped(outcome.made_kg, 0),
             kg_or_blank(outcome.surplus_kg),
             kg_or_blank(outcome.shortage_kg),
+            coils,
+            metres,
+            order_details(order).join(", "),
         ]
     });
     table(columns, rows)
@@ -165,12 +193,15 @@ fn closing(report: &Report) -> String {
         None => "no lower bound is proven".to_owned(),
     };
     let work = format!(
-        "Coils cut: {} ({}), in {} with {}.",
-        totals.coils,
+        "Coils opened: {}, with {} cut in {} and {}.",
+        grouped(report.figures.all_opened() as f64, 0),
         kilograms(totals.used_kg),
         counted(report.drawings.len(), "cut"),
         counted(totals.setups as usize, "knife layout"),
     );
     let cost = format!("Cost {}, {bound}.", grouped(report.cost.total, 2));
-    [report.verdict(), work, cost, report.search()].map(|line| printable(&line) + "\n").concat()
+    let (back, parts) = report.back_to_stock();
+    let back = (!parts.is_empty()).then(|| format!("Back to stock: {back} ({parts})."));
+    let lines = [report.verdict(), work].into_iter().chain(back).chain(report.repeated_setups());
+    lines.chain([cost, report.search()]).map(|line| printable(&line) + "\n").collect()
 }

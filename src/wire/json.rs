@@ -1,5 +1,6 @@
 //! Protobuf JSON. Both spellings of a field are read; the `snake_case` one is written.
 
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use prost::{Message, Name};
@@ -45,21 +46,21 @@ pub fn from_deserializer<'de, M: Message + Name + Default>(
 pub fn to_string<M: Message + Name>(message: &M) -> String {
     let mut serializer = serde_json::Serializer::new(Vec::new());
     write(message, &mut serializer, false);
-    String::from_utf8(serializer.into_inner()).expect("JSON is UTF-8")
+    with_sorted_tags(serializer.into_inner())
 }
 
 /// Writes a message indented, with zero and empty fields too.
 pub fn to_string_pretty<M: Message + Name>(message: &M) -> String {
     let mut serializer = serde_json::Serializer::pretty(Vec::new());
     write(message, &mut serializer, false);
-    String::from_utf8(serializer.into_inner()).expect("JSON is UTF-8")
+    with_sorted_tags(serializer.into_inner())
 }
 
 /// Writes a message indented and without zero and empty fields, as a person would.
 pub fn to_string_sparse<M: Message + Name>(message: &M) -> String {
     let mut serializer = serde_json::Serializer::pretty(Vec::new());
     write(message, &mut serializer, true);
-    String::from_utf8(serializer.into_inner()).expect("JSON is UTF-8")
+    with_sorted_tags(serializer.into_inner())
 }
 
 fn write<M: Message + Name>(message: &M, serializer: impl serde::Serializer, sparse: bool) {
@@ -67,6 +68,29 @@ fn write<M: Message + Name>(message: &M, serializer: impl serde::Serializer, spa
     dynamic.transcode_from(message).expect("a message matches its own descriptor");
     let options = SerializeOptions::new().use_proto_field_name(true).skip_default_fields(sparse);
     dynamic.serialize_with_options(serializer, &options).expect("our messages are valid JSON");
+}
+
+/// Rewrites each map of tags on one line and by name. The serializer lists a map in another order
+/// on every run, and equal messages must give equal files.
+fn with_sorted_tags(json: Vec<u8>) -> String {
+    // No string can hold this, since its quotes would be escaped.
+    const FIELD: &str = "\"tags\":";
+    let json = String::from_utf8(json).expect("JSON is UTF-8");
+    let (mut sorted, mut rest) = (String::with_capacity(json.len()), json.as_str());
+    while let Some(start) = rest.find(FIELD) {
+        let value = rest[start + FIELD.len()..].trim_start();
+        sorted += &rest[..rest.len() - value.len()];
+        let mut maps = serde_json::Deserializer::from_str(value).into_iter();
+        let tags: Option<BTreeMap<String, String>> = maps.next().and_then(Result::ok);
+        rest = match tags {
+            Some(tags) => {
+                sorted += &serde_json::to_string(&tags).expect("a map of strings is JSON");
+                &value[maps.byte_offset()..]
+            }
+            None => value,
+        };
+    }
+    sorted + rest
 }
 
 fn descriptor<M: Name>() -> MessageDescriptor {

@@ -14,7 +14,7 @@ pub fn write_plan(
     figures: &Figures,
     lower_bound: Option<f64>,
 ) -> proto::Plan {
-    let shortages = explain_shortages(problem, figures);
+    let shortages = explain_shortages(problem, cuts, figures);
     let orders =
         izip!(&problem.orders, &figures.orders, shortages).map(|(order, outcome, shortage)| {
             proto::OrderOutcome {
@@ -88,6 +88,13 @@ fn reason(cause: Cause) -> ShortageReason {
         Cause::ToleranceTooNarrow { .. } => ShortageReason::ToleranceTooNarrow,
         Cause::NoStock | Cause::StockUsedUp { .. } => ShortageReason::StockUsedUp,
         Cause::NotWorthItsPrice { .. } => ShortageReason::NotWorthItsPrice,
+        Cause::NoSuchTags { .. } => ShortageReason::NoSuchTags,
+        Cause::OwnedByOthers { .. } => ShortageReason::OwnedByOthers,
+        Cause::NoLine { .. } => ShortageReason::NoLine,
+        Cause::TooBigForRecoiler { .. } => ShortageReason::TooBigForRecoiler,
+        Cause::TrimLimit { .. } => ShortageReason::TrimLimit,
+        Cause::DueAfterHorizon => ShortageReason::DueAfterHorizon,
+        Cause::LowerPriority { .. } => ShortageReason::LowerPriority,
         Cause::NotPlanned => ShortageReason::NotPlanned,
     }
 }
@@ -109,7 +116,7 @@ fn write_cost(Figures { cost, .. }: &Figures) -> proto::Cost {
 }
 
 fn write_totals(figures: &Figures) -> proto::Totals {
-    let rewound_kg = figures.rewound_kg.iter().fold(0.0, |sum, kg| sum + kg);
+    let rewound_kg = figures.all_rewound_kg();
     let ordered = figures.orders.iter().map(|order| order.made_kg - order.surplus_kg);
     proto::Totals {
         used_kg: figures.used_kg,
@@ -123,7 +130,7 @@ fn write_totals(figures: &Figures) -> proto::Totals {
         compartments: count(figures.compartments),
         setups: count(figures.setups),
         cross_cuts: count(figures.cross_cuts),
-        coils_opened: count((0..figures.halves_used.len()).map(|coil| figures.opened(coil)).sum()),
+        coils_opened: count(figures.all_opened()),
         rewound_kg,
         back_to_stock_kg: rewound_kg + figures.remnant_kg,
     }

@@ -106,7 +106,7 @@ fn read_orders(orders: &[proto::Order], scales: &Scales, faults: &mut Faults) ->
         let mut order = read_order(wire, tolerance, scales.plant.density, &mut fields);
         scales.read_quantity(wire, &mut order, &mut fields);
         if let (None, Some(stock)) = (wire.surplus_cost_per_kg, scales.stock) {
-            let dearest = stock.suiting(&order).next();
+            let dearest = stock.first_in(&stock.suiting(&order));
             order.surplus_cost_per_kg = dearest.map_or(0.0, |coil| coil.cost_per_kg);
         }
         order

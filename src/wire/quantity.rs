@@ -91,7 +91,7 @@ impl Scales<'_> {
     /// The one weight that the suitable coils give a strip coil, run whole and sheared least.
     fn weigh_strip_coil(&self, order: &Order, fields: &mut Fields) -> f64 {
         let Some(stock) = self.stock else { return 0.0 };
-        let mut weights = stock.suiting(order).flat_map(|coil| {
+        let mut weights = stock.one_of_each_shape(stock.suiting(order)).flat_map(|coil| {
             let wide_enough =
                 self.plant.slitters(coil).filter(|line| line.usable_width(coil) >= order.width);
             wide_enough.map(|line| {

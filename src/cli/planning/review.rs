@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, ensure};
 
 use crate::cli::input::{SourceArgs, read_result};
-use crate::cli::output::OutputArgs;
+use crate::cli::output::{Culprit, OutputArgs};
 use crate::job;
 use crate::wire::proto::{Fault, Plan, SolveRequest, SolveResult};
 
@@ -29,7 +29,9 @@ pub fn check(args: &ReviewArgs) -> Result<ExitCode> {
     let request = args.request(&saved)?;
     let mut result = job::review(&request, &plan.cuts);
     result.error.iter_mut().flat_map(|error| &mut error.faults).for_each(name_the_cut);
-    args.output.write(&request, &result)
+    let is_valid = result.plan.is_some() || crate::wire::read_request(&request).is_ok();
+    let culprit = if is_valid { Culprit::Plan } else { Culprit::Request };
+    args.output.write_blaming(culprit, &request, &result)
 }
 
 pub fn report(args: &ReviewArgs) -> Result<ExitCode> {
@@ -40,7 +42,7 @@ pub fn report(args: &ReviewArgs) -> Result<ExitCode> {
     let request = args.request(&saved)?;
     let repriced = job::review(&request, &plan.cuts).plan;
     ensure!(
-        repriced.is_some_and(|repriced| have_equal_figures(plan, &repriced)),
+        repriced.is_some_and(|repriced| have_equal_figures(plan, &repriced, &request)),
         "the figures in {} do not follow from its cuts and the problem; if either was changed, \
          use coilplan check, which prices the plan anew",
         args.plan.display(),
@@ -74,11 +76,15 @@ fn name_the_cut(fault: &mut Fault) {
     }
 }
 
-fn have_equal_figures(saved: &Plan, repriced: &Plan) -> bool {
+fn have_equal_figures(saved: &Plan, repriced: &Plan, request: &SolveRequest) -> bool {
+    // Saved plans exist in which a stock line without coils set the default price of surplus.
+    let mut coils = request.problem.iter().flat_map(|problem| &problem.coils);
+    let surplus_may_differ = coils.any(|coil| coil.quantity == Some(0));
     let figures = |plan: &Plan| {
         let totals = plan.totals.unwrap_or_default();
+        let cost = plan.cost.unwrap_or_default();
         let sums = [
-            plan.cost.unwrap_or_default().total,
+            if surplus_may_differ { cost.total - cost.surplus } else { cost.total },
             totals.used_kg,
             totals.scrap_kg,
             totals.setups.into(),

@@ -3,11 +3,11 @@
 use itertools::Itertools;
 use maud::{Markup, html};
 
-use super::{name, share};
-use crate::model::numerals::kilograms;
-use crate::model::{Coil, Length};
-use crate::report::drawing::{Band, Drawing, MOST_STRIPS_SHOWN, PlacedCompartment, Span};
-use crate::report::summary::{coil_size, counted, percent};
+use super::{details, name, share};
+use crate::model::numerals::{counted, grouped, kilograms};
+use crate::model::{Coil, Length, Portion};
+use crate::report::drawing::{Band, Drawing, Knives, MOST_STRIPS_SHOWN, PlacedCompartment, Span};
+use crate::report::summary::{coil_details, coil_size, metres, percent};
 use crate::report::{Report, printable};
 
 /// As many as `page.css` has `.tint` classes. Tints only repeat what the labels say.
@@ -23,6 +23,7 @@ struct Sheet<'a> {
 
 pub fn write(report: &Report) -> Markup {
     let sheet = Sheet::new(report);
+    let plant = &report.problem.plant;
     html! {
         h2 { "Cuts, in running order" small { (counted(report.drawings.len(), "cut")) } }
         @if report.drawings.is_empty() {
@@ -35,7 +36,12 @@ pub fn write(report: &Report) -> Markup {
                 span { "Knife positions are in mm from the left edge of the coil or compartment." }
             }
         }
-        @for drawing in &report.drawings { (sheet.card(drawing)) }
+        @for drawings in report.drawings.chunk_by(|a, b| a.cut.line == b.cut.line) {
+            @if plant.names_lines() {
+                h3.line { (name(&plant.lines[drawings[0].cut.line].id)) small { (counted(drawings.len(), "cut")) } }
+            }
+            @for drawing in drawings { (sheet.card(drawing)) }
+        }
     }
 }
 
@@ -61,19 +67,29 @@ impl<'a> Sheet<'a> {
     fn card(&self, drawing: &Drawing) -> Markup {
         let (cut, number) = (&drawing.cut, drawing.number);
         let coil = &self.report.problem.coils[cut.coil];
-        let previous = number.checked_sub(2).map(|index| &self.report.drawings[index]);
-        let keeps_setup = previous.is_some_and(|previous| previous.setup == drawing.setup);
+        let problem = &self.report.problem;
+        let knives = match drawing.knives {
+            Knives::New => "",
+            Knives::AsBefore => ", as before",
+            Knives::SetAgain => ", set again",
+        };
         html! {
             article.cut id={ "cut-" (number) } {
                 div.title {
                     h3 { span.number { (number) } (drawing.runs()) " of " (name(&coil.id)) }
-                    span { (coil_size(coil)) ", " @if cut.portion == crate::model::Portion::Half { "half of " } (kilograms(coil.weight_kg)) @if !coil.grade.is_empty() { ", " (name(&coil.grade)) } }
+                    span {
+                        (coil_size(coil)) ", " @if cut.portion == Portion::Half { "half of " } (kilograms(coil.weight_kg))
+                        @if !coil.grade.is_empty() { ", " (name(&coil.grade)) }
+                        @if let Some(length_m) = cut.length_m(problem) { ", " (metres(length_m)) " to run" }
+                    }
+                    @if let Some([run, rewind]) = drawing.part_steps(coil) { span.tag.part { "Part: " (run) ", " (rewind) } }
                     @if cut.sections > 1 { span.tag { "Shear into " (cut.sections) " sections" } }
                     span.push { "Scrap " (drawing.scrap) ", " (percent(drawing.scrap.mm(), coil.width.mm(), 1)) }
-                    span.tag { "Setup " (drawing.setup) @if keeps_setup { ", as before" } }
+                    span.tag { @if problem.plant.names_lines() { (name(&problem.plant.lines[cut.line].id)) ": " } "Setup " (drawing.setup) (knives) }
                 }
+                (details(&coil_details(coil)))
                 (self.picture(drawing, coil))
-                (self.instructions(drawing, coil))
+                (self.instructions(drawing))
             }
         }
     }
@@ -117,20 +133,20 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    fn instructions(&self, drawing: &Drawing, coil: &Coil) -> Markup {
+    fn instructions(&self, drawing: &Drawing) -> Markup {
         html! {
             table.steps {
                 tr {
                     th scope="row" { "First slitter" }
                     td {
                         @if !drawing.compartments.is_empty() { span.item { (counted(drawing.compartments.len(), "compartment")) } " " }
-                        (self.strips(drawing, coil, &drawing.bands))
+                        (self.strips(drawing, &drawing.bands))
                         @if let Some(span) = drawing.remnant { span.item { "remnant of " (span.width) } }
                     }
                     (knives(&drawing.first_knives()))
                 }
                 @for (index, compartment) in drawing.compartments.iter().enumerate() {
-                    (self.second_stage(drawing, coil, index, compartment))
+                    (self.second_stage(drawing, index, compartment))
                 }
             }
         }
@@ -139,26 +155,30 @@ impl<'a> Sheet<'a> {
     fn second_stage(
         &self,
         drawing: &Drawing,
-        coil: &Coil,
         index: usize,
         compartment: &PlacedCompartment,
     ) -> Markup {
         html! {
             tr {
                 th scope="row" { "Second slitter, " b { (letter(index)) } small { (compartment.treatment()) } }
-                td { (self.strips(drawing, coil, &compartment.bands)) }
+                td { (self.strips(drawing, &compartment.bands)) }
                 (knives(&compartment.second_knives()))
             }
         }
     }
 
-    fn strips(&self, drawing: &Drawing, coil: &Coil, bands: &[Band]) -> Markup {
+    fn strips(&self, drawing: &Drawing, bands: &[Band]) -> Markup {
         html! {
             @for band in bands {
+                @let each = drawing.cut.strip_coil(&self.report.problem, band.order);
                 span.item {
                     (band.count) " × " (band.strip_width.mm()) " "
                     a href={ "#order-" (band.order) } { (name(&self.report.problem.orders[band.order].id)) }
-                    " " small { (kilograms(drawing.section_kg(coil, band.strip_width).round())) " each" }
+                    " " small {
+                        (kilograms(each.kg.round())) " each, "
+                        @if let Some(length_m) = each.length_m { (metres(length_m)) ", " }
+                        abbr title="outer diameter" { "Ø" } " " (grouped(each.outer_diameter_mm, 0)) " mm"
+                    }
                 }
                 " "
             }

@@ -50,6 +50,11 @@ fn name(text: &str) -> Markup {
     html! { bdi { (printable(text)) } }
 }
 
+/// A coil's or an order's tags and the like.
+fn details(texts: &[String]) -> Markup {
+    html! { @if !texts.is_empty() { div.details { @for text in texts { span { (name(text)) } " " } } } }
+}
+
 /// A CSS percentage.
 fn share(part: f64, whole: f64) -> String {
     format!("{:.3}%", if whole > 0.0 { 100.0 * part / whole } else { 0.0 })

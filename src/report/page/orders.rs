@@ -3,10 +3,13 @@
 use itertools::Itertools;
 use maud::{Markup, html};
 
-use super::{name, share};
+use super::{details, name, share};
 use crate::model::Order;
-use crate::model::numerals::grouped;
-use crate::report::summary::{coil_size, counted, kg_or_blank, reason_label, size, tolerance};
+use crate::model::numerals::{counted, grouped};
+use crate::report::summary::{
+    coil_details, coil_size, delivery, kg_or_blank, order_details, order_size, reason_label,
+    tolerance,
+};
 use crate::report::{Report, printable};
 use crate::wire::proto::OrderOutcome;
 
@@ -27,10 +30,11 @@ pub fn order_table(report: &Report) -> Markup {
             table.list {
                 thead { tr {
                     th { "Order" } th { "Size" } th.n { "Ordered kg" } th.n { "Allowed kg" } th.n { "Made kg" }
-                    th { "Fulfilment" } th.n { "Surplus kg" } th.n { "Short kg" } th { "Cuts" }
+                    th { "Fulfilment" } th.n { "Surplus kg" } th.n { "Short kg" }
+                    th.n { "Coils" } th.n { "Metres" } th { "Cuts" }
                 } }
-                @for (index, order, outcome) in short_first {
-                    tbody id={ "order-" (index) } { (order_rows(order, outcome, &cuts_of[index])) }
+                @for (index, _, _) in short_first {
+                    tbody id={ "order-" (index) } { (order_rows(report, index, &cuts_of[index])) }
                 }
             }
         }
@@ -38,22 +42,27 @@ pub fn order_table(report: &Report) -> Markup {
     }
 }
 
-fn order_rows(order: &Order, outcome: &OrderOutcome, cuts: &[usize]) -> Markup {
+fn order_rows(report: &Report, index: usize, cuts: &[usize]) -> Markup {
+    let (order, outcome) = (&report.problem.orders[index], &report.plan.orders[index]);
+    let is_later = report.problem.is_after_horizon(order);
+    let about = order_details(order);
     let is_short = outcome.shortage_kg > 0.0;
     html! {
         tr {
-            th scope="row" { (name(&order.id)) @if !order.is_firm() { " " small { "optional" } } }
-            td.size { (size(order.width, order.thickness)) }
+            th scope="row" { (name(&order.id)) @if !order.is_firm() { " " small { @if is_later { "later" } @else { "optional" } } } }
+            td.size { (order_size(order)) }
             td.n { (grouped(order.weight_kg, 0)) }
             td.n.aside { (tolerance(order)) }
             td.n { (grouped(outcome.made_kg, 0)) }
             td { (fulfilment(order, outcome)) }
             td.n { (kg_or_blank(outcome.surplus_kg)) }
-            td.n.bad[is_short] { (kg_or_blank(outcome.shortage_kg)) }
+            td.n.bad[is_short && !is_later] { (kg_or_blank(outcome.shortage_kg)) }
+            @for amount in delivery(&report.figures.orders[index]) { td.n { (amount) } }
             td { (links(cuts)) }
         }
+        @if !about.is_empty() { tr.about { td colspan="11" { (details(&about)) } } }
         @if is_short {
-            tr.reason { td colspan="9" {
+            tr.reason.waits[is_later] { td colspan="11" {
                 b { (reason_label(outcome.shortage_reason())) ". " } (printable(&outcome.shortage_explanation))
             } }
         }
@@ -83,20 +92,22 @@ pub fn stock_table(report: &Report) -> Markup {
             table.list {
                 thead { tr {
                     th { "Coil" } th { "Size" } th { "Grade" } th.n { "kg each" }
-                    th.n { "Cut" } th.n { "Left" } th { "Cuts" }
+                    th.n { "Opened" } th.n { "Unopened" } th.n { "Rewound kg" } th { "Cuts" }
                 } }
                 @for (line, drawings) in by_coil.iter().sorted_by_key(|(line, _)| **line) {
                     @let coil = &report.problem.coils[*line];
-                    @let used = drawings.iter().map(|drawing| drawing.cut.halves()).sum::<u64>() as f64 / 2.0;
+                    @let (opened, about) = (report.figures.opened(*line), coil_details(coil));
                     tbody { tr {
                         th scope="row" { (name(&coil.id)) }
                         td.size { (coil_size(coil)) }
                         td { (name(&coil.grade)) }
                         td.n { (grouped(coil.weight_kg, 0)) }
-                        td.n { (used) }
-                        td.n { (f64::from(coil.quantity) - used) }
+                        td.n { (opened) }
+                        td.n { (u64::from(coil.quantity) - opened) }
+                        td.n { (kg_or_blank(report.figures.rewound_kg[*line])) }
                         td { (links(&drawings.iter().map(|drawing| drawing.number).collect_vec())) }
-                    } }
+                    }
+                    @if !about.is_empty() { tr.about { td colspan="8" { (details(&about)) } } } }
                 }
             }
         }

@@ -4,8 +4,8 @@ use itertools::Itertools;
 use maud::{Markup, html};
 
 use super::{name, share};
-use crate::model::numerals::{grouped, kilograms};
-use crate::report::summary::{counted, percent, reason_label};
+use crate::model::numerals::{counted, grouped, kilograms};
+use crate::report::summary::{percent, reason_label};
 use crate::report::{Report, printable};
 
 /// The classes of the parts in `Report::steel`.
@@ -22,20 +22,23 @@ pub fn write(report: &Report) -> Markup {
         p.verdict.(class) { b.mark aria-hidden="true" { (mark) } (report.verdict()) }
         (key_figures(report))
         div.panels {
+            (warnings(report))
             (steel(report))
             (cost(report))
             (shortages(report))
-            (warnings(report))
         }
     }
 }
 
 fn key_figures(report: &Report) -> Markup {
     let totals = &report.totals;
-    let listed = report.listed_orders().count();
-    let met = listed.saturating_sub(report.short_orders().count());
+    let due =
+        || report.listed_orders().filter(|(_, order, _)| !report.problem.is_after_horizon(order));
+    let (listed, met) =
+        (due().count(), due().filter(|(_, _, outcome)| outcome.shortage_kg == 0.0).count());
     let bound =
         report.plan.lower_bound.map(|bound| format!("no plan costs under {}", grouped(bound, 2)));
+    let (back, parts) = report.back_to_stock();
     let tile = |label: &str, value: String, note: String| {
         html! { div { dt { (label) } dd { b { (value) } small { (note) } } } }
     };
@@ -45,7 +48,8 @@ fn key_figures(report: &Report) -> Markup {
             (tile("Proven gap", report.gap().unwrap_or("unknown".to_owned()), bound.unwrap_or("no lower bound is proven".to_owned())))
             (tile("Orders met", format!("{met} of {listed}"), format!("{} as ordered", kilograms(totals.ordered_kg.round()))))
             (tile("Scrap", percent(totals.scrap_kg, totals.used_kg, 1), kilograms(totals.scrap_kg.round())))
-            (tile("Coils cut", totals.coils.to_string(), format!("with {}", counted(totals.setups as usize, "knife layout"))))
+            (tile("Coils opened", grouped(report.figures.all_opened() as f64, 0), format!("with {}", counted(totals.setups as usize, "knife layout"))))
+            @if !parts.is_empty() { (tile("Back to stock", back, parts)) }
         }
     }
 }
@@ -125,11 +129,13 @@ fn shortages(report: &Report) -> Markup {
 }
 
 fn warnings(report: &Report) -> Markup {
+    let warnings = report.result.warnings.iter().map(ToString::to_string);
+    let warnings = warnings.chain(report.repeated_setups()).collect_vec();
     html! {
-        @if !report.result.warnings.is_empty() {
+        @if !warnings.is_empty() {
             div.panel.full #warnings {
                 h2 { "Warnings" }
-                ul { @for warning in &report.result.warnings { li { (printable(&warning.to_string())) } } }
+                ul { @for warning in &warnings { li { (printable(warning)) } } }
             }
         }
     }

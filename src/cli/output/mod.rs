@@ -1,5 +1,8 @@
 //! The arguments that say how to show a result, shared by `solve` and `submit`.
 
+mod file;
+mod format;
+
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -10,6 +13,8 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use crate::report::{Report, printable};
 use crate::wire::json;
 use crate::wire::proto::{SolveRequest, SolveResult, Status};
+pub use file::save;
+use format::Format;
 
 #[derive(clap::Args)]
 pub struct OutputArgs {
@@ -21,47 +26,58 @@ pub struct OutputArgs {
     output: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Format {
-    /// Tables to read in a terminal
-    Table,
-    /// The SolveResult as protobuf JSON
-    Json,
-    /// One self-contained page that draws each cut
-    Html,
-    /// The cut list for the shop floor
-    Csv,
+/// What a result without a plan finds fault with.
+#[derive(Clone, Copy)]
+pub enum Culprit {
+    Request,
+    Plan,
 }
 
 impl OutputArgs {
     /// Writes the result. The exit code is success if it has a plan, partial or not.
     pub fn write(&self, request: &SolveRequest, result: &SolveResult) -> Result<ExitCode> {
+        self.write_blaming(Culprit::Request, request, result)
+    }
+
+    pub fn write_blaming(
+        &self,
+        culprit: Culprit,
+        request: &SolveRequest,
+        result: &SolveResult,
+    ) -> Result<ExitCode> {
         for warning in &result.warnings {
             tell(&format!("warning: {warning}"));
         }
-        let problem = request.problem.as_ref().or(result.problem.as_ref());
-        let report = |plan| {
-            anyhow::Ok(Report::new(problem.context("the problem is missing")?, result, plan)?)
-        };
-        match (self.format(), &result.plan) {
-            (Format::Json, _) => self.deliver(&(json::to_string_pretty(result) + "\n"))?,
-            (Format::Table, Some(plan)) => self.deliver(&report(plan)?.tables())?,
-            (Format::Html, Some(plan)) => self.deliver(&report(plan)?.page())?,
-            (Format::Csv, Some(plan)) => self.deliver(&report(plan)?.cut_list())?,
-            (_, None) => {}
-        }
-        if result.plan.is_none() {
-            tell_why_there_is_no_plan(result);
+        let format = self.format()?;
+        let as_json = || json::to_string_pretty(result) + "\n";
+        let Some(plan) = &result.plan else {
+            tell_why_there_is_no_plan(culprit, result);
+            match self.output.as_ref().filter(|path| is_worth_keeping(path)) {
+                Some(path) => tell(&format!("{} is left as it was", path.display())),
+                None if format == Format::Json => self.deliver(&as_json())?,
+                None => {}
+            }
             return Ok(ExitCode::FAILURE);
-        }
-        if result.status() == Status::Partial && self.format() == Format::Csv {
+        };
+        let problem = request.problem.as_ref().or(result.problem.as_ref());
+        let report =
+            || anyhow::Ok(Report::new(problem.context("the problem is missing")?, result, plan)?);
+        self.deliver(&match format {
+            Format::Json => as_json(),
+            Format::Table => report()?.tables(),
+            Format::Html => report()?.page(),
+            Format::Csv => report()?.cut_list(),
+        })?;
+        if result.status() == Status::Partial && format == Format::Csv {
             tell("warning: the plan leaves firm orders short, which a cut list does not show");
         }
         Ok(ExitCode::SUCCESS)
     }
 
-    /// Refuses an output file that is one of the inputs, as a cut list named after the order book.
+    /// Refuses, before any work is done, an output file of a format that is not written, or one
+    /// that is among the inputs, as a cut list named after the order book.
     pub fn spare<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+        self.format()?;
         let Some(output) = self.output.as_ref().and_then(|path| path.canonicalize().ok()) else {
             return Ok(());
         };
@@ -73,19 +89,13 @@ impl OutputArgs {
         })
     }
 
-    fn format(&self) -> Format {
-        let ending = self.output.as_ref().and_then(|path| path.extension()?.to_str());
-        self.format.unwrap_or(match ending.map(str::to_lowercase).as_deref() {
-            Some("json") => Format::Json,
-            Some("html" | "htm") => Format::Html,
-            Some("csv") => Format::Csv,
-            _ => Format::Table,
-        })
+    fn format(&self) -> Result<Format> {
+        Format::choose(self.format, self.output.as_deref())
     }
 
     fn deliver(&self, text: &str) -> Result<()> {
         let Some(path) = &self.output else { return print(text) };
-        std::fs::write(path, text).or_else(|error| {
+        save(path, text.as_bytes()).or_else(|error| {
             // The plan may have taken long to find, so it is not thrown away.
             print(text)?;
             Err(error).context(format!(
@@ -110,17 +120,28 @@ pub fn tell(line: &str) {
     let _ = writeln!(io::stderr(), "{}", printable(line));
 }
 
-fn tell_why_there_is_no_plan(result: &SolveResult) {
+/// Whether a result without a plan must not take this file's place: it may only follow another.
+fn is_worth_keeping(path: &Path) -> bool {
+    let is_spare = |bytes: Vec<u8>| {
+        let is_refusal = |earlier: SolveResult| earlier.plan.is_none() && earlier.status != 0;
+        bytes.is_empty() || json::from_slice(&bytes).is_ok_and(is_refusal)
+    };
+    file::content(path).is_some_and(|content| !content.is_ok_and(is_spare))
+}
+
+fn tell_why_there_is_no_plan(culprit: Culprit, result: &SolveResult) {
     match &result.error {
         None if result.status() == Status::Cancelled => {
             tell("error: cancelled before a plan was found")
         }
         None => tell("error: the result has no plan"),
         Some(error) => {
-            // The message of a rejection goes on to repeat its first fault.
-            let headline =
-                error.message.split([':', ';']).next().filter(|_| !error.faults.is_empty());
-            tell(&format!("error: {}", headline.unwrap_or(&error.message)));
+            tell(&match (error.faults.len(), culprit) {
+                (0, _) => format!("error: {}", error.message),
+                (_, Culprit::Plan) => "error: the plan cannot be cut".to_owned(),
+                (1, Culprit::Request) => "error: the request is invalid".to_owned(),
+                (count, Culprit::Request) => format!("error: the request has {count} faults"),
+            });
             error.faults.iter().for_each(|fault| tell(&format!("  {fault}")));
         }
     }
