@@ -28,7 +28,8 @@ fn a_plan_is_priced_term_by_term() {
         assert_near(&plan["cost"][term], amount);
     }
     assert_near(&plan["cost"]["total"], terms.iter().map(|(_, amount)| amount).sum());
-    assert_eq!(plan["stock"], json!([{ "coil_id": "W1000", "used": 2.5, "left": 1.5 }]));
+    let stock = json!({ "coil_id": "W1000", "used": 2.5, "left": 1.5, "opened": 3, "rewound_kg": 5000.0, "tags": {} });
+    assert_eq!(plan["stock"], json!([stock]));
     assert_near(&plan["totals"]["used_kg"], 25_000.0);
     assert_near(&plan["totals"]["ordered_kg"], 16_500.0);
     assert_eq!(plan.get("lower_bound"), None);

@@ -65,10 +65,9 @@ fn the_cut_list_has_a_row_for_each_order_in_each_piece() {
         format!("{second},compartment 1,150,1.5,3 | 103,B,100,1,500.0,500.0"),
         format!("{second},direct,,,,C,200,4,1000.0,4000.0"),
     ];
-    assert_eq!(
-        check(&workshop(), &workshop_cuts(), "csv").succeeds().stdout.lines().collect_vec(),
-        expected
-    );
+    let list = check(&workshop(), &workshop_cuts(), "csv").succeeds().stdout;
+    let released_columns = list.lines().map(|row| row.split(',').take(19).join(","));
+    assert_eq!(released_columns.collect_vec(), expected);
 }
 
 #[test]

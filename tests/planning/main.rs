@@ -2,10 +2,13 @@
 
 mod changing;
 mod checking;
+mod floor;
 mod formats;
 mod interrupting;
 mod page;
+mod quantities;
 mod requests;
+mod saving;
 mod shortages;
 mod spreadsheet_faults;
 mod spreadsheets;

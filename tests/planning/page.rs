@@ -105,6 +105,27 @@ fn markup_in_ids_stays_text() {
 }
 
 #[test]
+fn a_cut_shows_its_line_its_part_and_its_tags_as_text() {
+    let mut request = centre();
+    request["problem"]["coils"][0]["tags"]["<b>"] = json!("<img src=x>");
+    let page = measure(&with_page(&request, &centre_cuts()));
+    assert_has(
+        &text(&page["cuts"][0]["text"]),
+        &[
+            "1 part run of K1",
+            "Part: run 4,000 kg, rewind 6,000 kg",
+            "Light: Setup 1",
+            "owned by Acme <b>: <img src=x> heat: H-1",
+            "800 kg each, 257 m, Ø 952 mm",
+        ],
+    );
+    let figures = ["Orders met 2 of 2", "Coils opened 3", "Back to stock 11,760 kg", "dock: 7"];
+    assert_has(&text(&page["text"]), &figures);
+    assert_eq!([&page["foreign"], &page["deadLinks"]], [0, 0]);
+    assert_eq!(page["overflow"], json!([0, 0, 0]));
+}
+
+#[test]
 fn three_hundred_cuts_share_one_scale_and_print_several_to_a_page() {
     let each = |make: fn(u32) -> Value| (0..300).map(make).collect::<Value>();
     let request = json!({ "problem": {

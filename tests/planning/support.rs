@@ -152,6 +152,52 @@ pub fn workshop_cuts() -> Value {
     ])
 }
 
+/// A problem with the shop floor's rules. A millimetre of a whole coil weighs 10 kg.
+pub fn centre() -> Value {
+    let coil =
+        |fields| with(json!({ "width_mm": 1000, "weight_kg": 10000, "splittable": true }), fields);
+    let order = |fields| with(json!({ "thickness_mm": 2, "due_date": "2027-01-04" }), fields);
+    json!({ "problem": {
+        "horizon": "2027-01-04",
+        "plant": {
+            "edge_trim_mm": 10, "max_trim_mm": 30, "thickness_tolerance_mm": 0.02, "setup_cost": 40,
+            "part_runs": { "min_run_kg": 1000, "min_rest_kg": 2000 }, "part_run_cost": 25,
+            "remnant": { "min_width_mm": 100, "value_share": 0.5, "cost": 11 },
+            "lines": [
+                { "id": "Light", "run_cost": 3, "by_thickness": [{ "up_to_mm": 2, "max_pieces": 5 }] },
+                {
+                    "id": "Heavy", "run_cost": 5, "setup_cost": 70, "max_coil_width_mm": 1500,
+                    "accepts": [{ "tag": "site", "values": ["South", ""] }],
+                },
+            ],
+        },
+        "coils": [
+            coil(json!({ "id": "K1", "thickness_mm": 1.98, "use_cost": 100, "owner": "Acme", "tags": { "site": "North", "heat": "H-1" } })),
+            coil(json!({ "id": "K2", "thickness_mm": 2.02, "quantity": 2 })),
+        ],
+        "orders": [
+            order(json!({ "id": "A", "width_mm": 200, "weight_kg": 3200, "customer": "Acme", "priority": 2, "tags": { "dock": "7" } })),
+            order(json!({ "id": "B", "width_mm": 245, "weight_kg": 14700 })),
+            order(json!({ "id": "C", "width_mm": 90, "weight_kg": 500, "due_date": "2027-01-05" })),
+        ],
+    }})
+}
+
+/// A valid plan for [`centre`]: a part run, a half and a whole coil.
+pub fn centre_cuts() -> Value {
+    json!([
+        { "coil_id": "K1", "line_id": "Light", "count": 1, "part_kg": 4000, "strips": [strips("A", 4)], "remnant_width_mm": 190 },
+        { "coil_id": "K2", "line_id": "Heavy", "count": 1, "half": true, "strips": [strips("B", 4)] },
+        { "coil_id": "K2", "line_id": "Heavy", "count": 1, "strips": [strips("B", 4)] },
+    ])
+}
+
+/// The object with these fields added or replaced.
+pub fn with(mut object: Value, fields: Value) -> Value {
+    object.as_object_mut().unwrap().extend(fields.as_object().unwrap().clone());
+    object
+}
+
 pub fn strips(order: &str, count: u32) -> Value {
     json!({ "order_id": order, "count": count })
 }

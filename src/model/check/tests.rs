@@ -1,6 +1,8 @@
 //! Random plans are built to sit exactly on every limit. The checker must accept each, and must
 //! name the right rule once the plan is taken the smallest step past one.
 
+use std::collections::BTreeSet;
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -23,12 +25,12 @@ struct CutSketch {
     direct: StripsSketch,
     remnant: i64,
     count: u32,
-    half: bool,
+    portion: Portion,
     sections: u32,
     weight_kg: f64,
 }
 
-/// A valid plan. Cut `n` runs on coil `n`, and no order is in two places.
+/// A valid plan. Cut `n` runs on coil `n` and line `n`, and no order is in two places.
 #[derive(Clone, Debug)]
 struct Case {
     problem: Problem,
@@ -39,14 +41,19 @@ struct Case {
 
 fn cases() -> impl Strategy<Value = Case> {
     let strips = |least| vec((5_000_000..150_000_000_i64, 1..4_u32), least..4);
-    let run = (1..5_u32, any::<bool>(), 1..4_u32, 2_000.0..25_000.0);
+    let portion = prop_oneof![
+        Just(Portion::Whole),
+        Just(Portion::Half),
+        (500.0..1_500.0).prop_map(Portion::Part)
+    ];
+    let run = (1..5_u32, portion, 1..4_u32, 2_000.0..25_000.0);
     let sketch = (vec(strips(2), 1..4), strips(1), 2..300_000_000_i64, run).prop_map(
-        |(compartments, direct, remnant, (count, half, sections, weight_kg))| CutSketch {
+        |(compartments, direct, remnant, (count, portion, sections, weight_kg))| CutSketch {
             compartments,
             direct,
             remnant,
             count,
-            half,
+            portion,
             sections,
             weight_kg,
         },
@@ -69,13 +76,13 @@ impl Case {
         };
         let compartments: Vec<_> = sketch.compartments.iter().map(compartment).collect();
         let strips = self.add_orders(&sketch.direct, COIL_THICKNESS);
-        let CutSketch { count, half, sections, .. } = *sketch;
+        let CutSketch { count, portion, sections, .. } = *sketch;
         let remnant = Length::from_nanometres(sketch.remnant);
         let cut = Cut {
             coil: self.cuts.len(),
-            line: 0,
+            line: self.cuts.len(),
             count,
-            portion: if half { Portion::Half } else { Portion::Whole },
+            portion,
             sections,
             compartments,
             strips,
@@ -86,17 +93,23 @@ impl Case {
             id: format!("C{}", cut.coil),
             width: inside + self.problem.width_of(&cut.strips) + remnant + TRIM,
             weight_kg: sketch.weight_kg,
-            quantity: if half { count.div_ceil(2) } else { count },
+            quantity: if portion == Portion::Half { count.div_ceil(2) } else { count },
             thickness: COIL_THICKNESS,
             grade: "DC01".to_owned(),
             cost_per_kg: 1.0,
             use_cost: 0.0,
-            splittable: half,
+            splittable: portion != Portion::Whole,
             edge_trim: Some(TRIM),
             max_pieces: Some(cut.compartments.len() as u32 + strip_count(&cut.strips) + 1),
-            ..Coil::default()
+            tags: [("site".to_owned(), "North".to_owned())].into(),
+            owner: "Acme".to_owned(),
         };
-        let run_kg = sketch.weight_kg * if half { 0.5 } else { 1.0 };
+        let run_kg = match portion {
+            Portion::Whole => sketch.weight_kg,
+            Portion::Half => sketch.weight_kg / 2.0,
+            Portion::Part(kg) => kg,
+        };
+        self.problem.plant.lines.push(line_at_its_limits(&self.problem, &cut, &coil, run_kg));
         for strips in cut.all_strips() {
             let order = &mut self.problem.orders[strips.order];
             let strip_kg = run_kg * (order.width.mm() / coil.width.mm());
@@ -118,6 +131,8 @@ impl Case {
                 min_thickness: thickness,
                 max_thickness: thickness,
                 grades: vec!["DC03".to_owned(), "DC01".to_owned()],
+                accepts: vec![rule("site", "North"), rule("hold", "")],
+                customer: "Acme".to_owned(),
                 ..Order::default()
             });
             Strips { order: orders.len() - 1, count }
@@ -135,7 +150,18 @@ impl Case {
             cost: 0.0,
         };
         let narrowest_remnant = self.cuts.iter().map(|cut| cut.remnant).min().unwrap();
+        let parts = || {
+            self.cuts.iter().filter_map(|cut| match cut.portion {
+                Portion::Part(kg) => Some((kg, self.problem.coils[cut.coil].weight_kg - kg)),
+                _ => None,
+            })
+        };
         self.problem.plant = Plant {
+            lines: self.problem.plant.lines.split_off(1),
+            part_runs: Some(PartRuns {
+                min_run_kg: parts().map(|(kg, _)| kg).fold(f64::INFINITY, f64::min),
+                min_rest_kg: parts().map(|(_, rest_kg)| rest_kg).fold(f64::INFINITY, f64::min),
+            }),
             rolled: Some(rolled),
             max_reduction: 0.25,
             max_sections: self.cuts.iter().map(|cut| cut.sections).max().unwrap(),
@@ -156,6 +182,18 @@ impl Case {
         &mut self.problem.coils[self.target]
     }
 
+    fn line(&mut self) -> &mut Line {
+        &mut self.problem.plant.lines[self.target]
+    }
+
+    /// Makes the cut a part run of 1,000 kg, with these margins to the plant's limits.
+    fn run_part(&mut self, above_least_kg: f64, below_most_kg: f64) {
+        (self.cut().portion, self.coil().splittable) = (Portion::Part(1_000.0), true);
+        let min_rest_kg = self.coil().weight_kg - 1_000.0 - below_most_kg;
+        self.problem.plant.part_runs =
+            Some(PartRuns { min_run_kg: 1_000.0 - above_least_kg, min_rest_kg });
+    }
+
     fn mill(&mut self) -> &mut Route {
         self.problem.plant.rolled.as_mut().unwrap()
     }
@@ -172,6 +210,29 @@ impl Case {
         let violations = check(&self.problem, &self.cuts).err().unwrap_or_default();
         violations.into_iter().map(|violation| violation.rule).collect()
     }
+}
+
+fn line_at_its_limits(problem: &Problem, cut: &Cut, coil: &Coil, run_kg: f64) -> Line {
+    let direct = cut.strips.iter().map(|strips| problem.orders[strips.order].width);
+    let widths: BTreeSet<_> =
+        cut.compartments.iter().map(|piece| piece.width).chain(direct).collect();
+    Line {
+        id: format!("L{}", cut.line),
+        accepts: vec![rule("site", "North")],
+        min_coil_width: coil.width,
+        max_coil_width: coil.width,
+        max_coil_weight_kg: coil.weight_kg,
+        bands: vec![ThicknessBand { up_to: COIL_THICKNESS, edge_trim: None, max_pieces: None }],
+        max_kg_per_mm: run_kg / f64::from(cut.sections) / coil.width.mm(),
+        max_widths: Some(widths.len() as u32),
+        max_trim: Some(TRIM),
+        max_trim_share: Some(TRIM.mm() / coil.width.mm()),
+        ..Line::default()
+    }
+}
+
+fn rule(tag: &str, value: &str) -> TagRule {
+    TagRule { tag: tag.to_owned(), values: [value.to_owned()].into() }
 }
 
 fn strip_count(strips: &[Strips]) -> u32 {
@@ -204,6 +265,47 @@ proptest! {
         let figures = check(&case.problem, &case.cuts).unwrap();
         let strips_kg: f64 = figures.orders.iter().map(|order| order.made_kg).sum();
         prop_assert!((strips_kg + figures.remnant_kg + figures.scrap_kg - figures.used_kg).abs() < 1e-6);
+    }
+
+    #[test]
+    fn accounts_for_all_of_the_coils_that_are_opened(case in cases()) {
+        let figures = check(&case.problem, &case.cuts).unwrap();
+        let coils = case.problem.coils.iter().enumerate();
+        let opened_kg: f64 = coils.map(|(at, coil)| figures.opened(at) as f64 * coil.weight_kg).sum();
+        prop_assert!((figures.used_kg + figures.all_rewound_kg() - opened_kg).abs() < 1e-6);
+    }
+
+    #[test]
+    fn takes_the_limits_of_the_coil_then_the_band_then_the_line(mut case in cases()) {
+        let (trim, pieces) = (case.coil().edge_trim, case.coil().max_pieces);
+        let band = |up_to, edge_trim, max_pieces| ThicknessBand { up_to, edge_trim, max_pieces };
+        let strict = |up_to| band(up_to, Some(TRIM * 2), Some(1));
+        case.line().bands = vec![strict(COIL_THICKNESS)];
+        prop_assert_eq!(case.broken_rules(), []);
+
+        (case.coil().edge_trim, case.coil().max_pieces) = (None, None);
+        prop_assert_ne!(case.broken_rules(), []);
+        (case.line().edge_trim, case.line().max_pieces) = (TRIM * 2, Some(1));
+        case.line().bands = vec![
+            strict(COIL_THICKNESS - NANOMETRE),
+            band(COIL_THICKNESS, trim, pieces),
+            strict(COIL_THICKNESS + NANOMETRE),
+        ];
+        prop_assert_eq!(case.broken_rules(), []);
+    }
+
+    #[test]
+    fn puts_shortage_at_a_higher_priority_first(mut case in cases()) {
+        let order = |priority, min_weight_kg| Order { priority, min_weight_kg, ..Order::default() };
+        let mut figures = |high_kg, low_kg| {
+            case.problem.orders.extend([order(-1, low_kg), order(1, high_kg)]);
+            let figures = Figures::of(&case.problem, &case.cuts);
+            case.problem.orders.truncate(case.problem.orders.len() - 2);
+            figures
+        };
+        let (better, worse) = (figures(1.0, 900.0), figures(2.0, 0.0));
+        prop_assert_eq!(&better.firm_shortage_by_priority, &[1.0, 0.0, 900.0]);
+        prop_assert!(better.beats(&worse) && !worse.beats(&better));
     }
 
     #[test]
@@ -244,6 +346,40 @@ refuses! {
         case.cut().portion = Portion::Half;
         case.coil().splittable = false;
     };
+    refuses_part_of_a_coil_that_cannot_be_split: NotSplittable = |case| {
+        case.run_part(0.0, 0.0);
+        case.coil().splittable = false;
+    };
+    refuses_a_part_where_none_is_run: NoPartRuns = |case| {
+        case.run_part(0.0, 0.0);
+        case.problem.plant.part_runs = None;
+    };
+    refuses_a_light_part: PartTooLight = |case| case.run_part(-OVER_SLACK, 0.0);
+    refuses_a_light_rest: RestTooLight = |case| case.run_part(0.0, -OVER_SLACK);
+    refuses_to_cut_the_rest_of_a_part: OutOfStock = |case| {
+        case.run_part(0.0, 0.0);
+        case.coil().quantity = case.cut().count;
+        let rest = Cut { count: 1, portion: Portion::Half, ..case.cut().clone() };
+        case.cuts.push(rest);
+    };
+    refuses_a_coil_too_narrow_for_the_line: LineRefuses = |case| shift(&mut case.line().min_coil_width, 1);
+    refuses_a_coil_too_wide_for_the_line: LineRefuses = |case| shift(&mut case.line().max_coil_width, -1);
+    refuses_a_coil_too_heavy_for_the_line: LineRefuses = |case| case.line().max_coil_weight_kg -= OVER_SLACK;
+    refuses_a_coil_above_the_last_band: LineRefuses = |case| shift(&mut case.line().bands[0].up_to, -1);
+    refuses_a_coil_without_the_tags_of_the_line: LineRefuses = |case| case.line().accepts.push(rule("bay", "4"));
+    refuses_a_section_too_big_for_the_recoiler: Recoiler = |case| {
+        case.line().max_kg_per_mm -= OVER_SLACK / case.coil().width.mm();
+    };
+    refuses_one_width_too_many: TooManyWidths = |case| *case.line().max_widths.as_mut().unwrap() -= 1;
+    refuses_one_nanometre_too_much_trim: TooMuchTrim = |case| case.line().max_trim = Some(TRIM - NANOMETRE);
+    refuses_too_large_a_share_of_trim: TooMuchTrim = |case| {
+        case.line().max_trim_share = Some((TRIM - NANOMETRE).mm() / case.coil().width.mm());
+    };
+    refuses_to_scrap_what_only_a_remnant_may_take: TooMuchTrim = |case| case.cut().remnant = Length::ZERO;
+    refuses_another_tag_value: Tag = |case| case.rolled_order().accepts[0] = rule("site", "north");
+    refuses_a_tag_that_must_be_missing: Tag = |case| case.coil().tags.extend([("hold".into(), "yes".into())]);
+    refuses_the_steel_of_another_customer: Owner = |case| case.direct_order().customer.clear();
+    refuses_a_thick_coil_for_an_order_with_only_a_range: Thickness = |case| case.rolled_order().thickness = None;
     refuses_one_section_too_many: Sections = |case| case.cut().sections = case.problem.plant.max_sections + 1;
     refuses_another_grade: Grade = |case| case.rolled_order().grades = vec!["dc01".to_owned()];
     refuses_a_coil_thinner_than_the_order: Thickness = |case| {
