@@ -8,14 +8,16 @@ mod bench;
 mod broker;
 mod cli;
 mod generate;
-mod job;
 mod model;
+mod planner;
 mod report;
 mod solver;
 mod tables;
 mod telemetry;
 mod wire;
 mod worker;
+
+use planner as job;
 
 /// Runs the `coilplan` command on the arguments of this process.
 pub fn run() -> std::process::ExitCode {
