@@ -17,8 +17,6 @@ mod telemetry;
 mod wire;
 mod worker;
 
-use planner as job;
-
 /// Runs the `coilplan` command on the arguments of this process.
 pub fn run() -> std::process::ExitCode {
     cli::run()

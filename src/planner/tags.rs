@@ -1,21 +1,19 @@
 //! The sender's own notes on a request, which its results repeat.
 
-use std::collections::HashMap;
-
-use itertools::Itertools;
+use std::collections::BTreeMap;
 
 use crate::wire::Faults;
 
 const MAX_TAGS: usize = 32;
 
-pub type Tags = HashMap<String, String>;
+pub type Tags = BTreeMap<String, String>;
 
 pub fn validate(tags: &Tags, faults: &mut Faults) {
     if tags.len() > MAX_TAGS {
         let message = format!("has {} entries, and the limit is {MAX_TAGS}", tags.len());
         return faults.at("", "").fault("tags", message);
     }
-    for (key, value) in tags.iter().sorted() {
+    for (key, value) in tags {
         let mut fields = faults.at("tags", key);
         fields.text("key", key);
         fields.text("value", value);

@@ -63,6 +63,9 @@ impl Report<'_> {
             StopReason::EffortLimit => "stopped at its effort limit",
             StopReason::Cancelled => "was cancelled",
             StopReason::Completed => "ran to its end",
+            StopReason::DeadlinePassed => "was past its deadline",
+            StopReason::SolverFailed => "broke off with a fault",
+            StopReason::StillSearching => "was still searching",
         };
         let time = self.result.solve_time.and_then(|time| Duration::try_from(time).ok());
         let seconds = time.unwrap_or_default().as_secs_f64();

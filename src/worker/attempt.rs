@@ -15,7 +15,7 @@ use super::{Worker, clip};
 use crate::broker::{
     Backoff, Format, Headers, MAX_REQUEST_BYTES, Outgoing, PublishError, ReplyAddress, published_at,
 };
-use crate::job;
+use crate::planner;
 use crate::telemetry::Outcome;
 use crate::telemetry::traces::Span;
 use crate::wire::proto::{Fault, Progress, SolveResult, Status};
@@ -153,7 +153,8 @@ impl Attempt<'_> {
             if matches!(error, PublishError::TooLarge) {
                 let bytes = message.body_bytes();
                 let cause = format!("the result has {bytes} bytes, more than the broker takes");
-                answer = Answer::new(&job::failed(self.reply.request_id, cause), self.reply.format);
+                answer =
+                    Answer::new(&planner::failed(self.reply.request_id, cause), self.reply.format);
             }
             trouble.report(reason);
             backoff.pause().await;
@@ -205,7 +206,7 @@ impl Drop for Trouble<'_> {
 pub fn too_large(request_id: &str, bytes: usize) -> SolveResult {
     let limit = MAX_REQUEST_BYTES >> 20;
     let message = format!("the message has {bytes} bytes, and the limit is {limit} MiB");
-    job::rejected(request_id, vec![Fault { message, ..Fault::default() }])
+    planner::rejected(request_id, vec![Fault { message, ..Fault::default() }])
 }
 
 pub fn cancelled_without_plan(request_id: &str) -> SolveResult {

@@ -33,7 +33,7 @@ pub use settings::Settings;
 
 use crate::broker::stream::Follower;
 use crate::broker::{Broker, Outgoing, PublishError, Publisher};
-use crate::job::Allowance;
+use crate::planner::Allowance;
 use crate::telemetry::Metrics;
 use crate::wire::proto::{CancelJobRequest, WorkerMetrics};
 

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::cli::input::{SourceArgs, read_result};
 use crate::cli::output::{Culprit, OutputArgs};
-use crate::job;
+use crate::planner;
 use crate::wire::proto::{Fault, Plan, SolveRequest, SolveResult};
 
 #[derive(clap::Args)]
@@ -27,7 +27,7 @@ pub fn check(args: &ReviewArgs) -> Result<ExitCode> {
     let plan =
         saved.plan.as_ref().with_context(|| format!("{} has no plan", args.plan.display()))?;
     let request = args.request(&saved)?;
-    let mut result = job::review(&request, &plan.cuts);
+    let mut result = planner::review(&request, &plan.cuts);
     result.error.iter_mut().flat_map(|error| &mut error.faults).for_each(name_the_cut);
     let is_valid = result.plan.is_some() || crate::wire::read_request(&request).is_ok();
     let culprit = if is_valid { Culprit::Plan } else { Culprit::Request };
@@ -40,7 +40,7 @@ pub fn report(args: &ReviewArgs) -> Result<ExitCode> {
         return args.output.write(&SolveRequest::default(), &saved);
     };
     let request = args.request(&saved)?;
-    let repriced = job::review(&request, &plan.cuts).plan;
+    let repriced = planner::review(&request, &plan.cuts).plan;
     ensure!(
         repriced.is_some_and(|repriced| have_equal_figures(plan, &repriced, &request)),
         "the figures in {} do not follow from its cuts and the problem; if either was changed, \

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use crate::cli::input::RequestArgs;
 use crate::cli::output::OutputArgs;
 use crate::cli::progress::ProgressDisplay;
-use crate::job::{self, Allowance};
+use crate::planner::{self, Allowance};
 
 #[derive(clap::Args)]
 pub struct SolveArgs {
@@ -28,7 +28,7 @@ pub fn run(args: &SolveArgs) -> Result<ExitCode> {
     let allowance = Allowance { threads: args.threads.unwrap_or(cores), time_cap: None };
     let cancelled = super::interrupt::stop_flag().context("cannot listen for Ctrl-C")?;
     let display = ProgressDisplay::new("solving");
-    let result = job::run(&request, allowance, &cancelled, &|progress| display.show(&progress));
+    let result = planner::run(&request, allowance, &cancelled, &|progress| display.show(&progress));
     drop(display);
     args.output.write(&request, &result)
 }

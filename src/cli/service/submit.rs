@@ -13,7 +13,7 @@ use crate::cli::input::RequestArgs;
 use crate::cli::output::{OutputArgs, tell};
 use crate::cli::progress::ProgressDisplay;
 use crate::wire::proto::{CancelJobRequest, SolveRequest, SolveResult};
-use crate::{job, wire, worker};
+use crate::{planner, wire, worker};
 
 const CONNECTION_NAME: &str = "coilplan submit";
 
@@ -50,7 +50,7 @@ pub async fn run(args: &SubmitArgs) -> Result<ExitCode> {
     let result = if request.encoded_len() > MAX_REQUEST_BYTES {
         worker::too_large(id, request.encoded_len())
     } else if let Err(faults) = wire::read_request(&request) {
-        job::rejected(id, faults)
+        planner::rejected(id, faults)
     } else {
         let waiting = round_trip(broker, &request, &correlation_id);
         let waited = tokio::time::timeout(args.timeout.unwrap_or(Duration::MAX), waiting).await;

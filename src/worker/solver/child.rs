@@ -14,7 +14,7 @@ use prost::Message;
 use super::protocol::{Answer, Instruction, News, Notice, Task, frame};
 use super::spans;
 use crate::broker::Format;
-use crate::job::{self, Allowance};
+use crate::planner::{self, Allowance};
 use crate::wire::proto::{Fault, SolveRequest};
 use crate::worker::clip;
 
@@ -78,12 +78,12 @@ fn solve(task: &Task, cancelled: &AtomicBool, outlet: &Outlet) -> News {
                 threads: NonZeroUsize::new(task.threads as usize).unwrap_or(NonZeroUsize::MIN),
                 time_cap: task.time_cap.and_then(|cap| cap.try_into().ok()),
             };
-            job::run(&request, allowance, cancelled, &|it| outlet.send(News::Progress(it)))
+            planner::run(&request, allowance, cancelled, &|it| outlet.send(News::Progress(it)))
         }
         // JSON that names its job has somebody waiting, who should hear of the misspelt field.
         Err(error) if format == Format::Json && !task.request_id.is_empty() => {
             let message = clip(&error.to_string()).to_owned();
-            job::rejected(&task.request_id, vec![Fault { message, ..Fault::default() }])
+            planner::rejected(&task.request_id, vec![Fault { message, ..Fault::default() }])
         }
         Err(error) => return News::Unreadable(error.to_string()),
     };

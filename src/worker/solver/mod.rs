@@ -18,7 +18,7 @@ use spans::Mirror;
 
 use super::attempt::cancelled_without_plan;
 use crate::broker::Format;
-use crate::job::{self, Allowance};
+use crate::planner::{self, Allowance};
 use crate::telemetry::traces::Span;
 use crate::wire::proto::{Progress, SolveResult};
 
@@ -74,7 +74,7 @@ impl Solver {
         on_progress: impl Fn(Progress),
     ) -> Verdict {
         let Assignment { request_id, format, .. } = assignment;
-        let failed = |message| Verdict::of(&job::failed(request_id, message), format);
+        let failed = |message| Verdict::of(&planner::failed(request_id, message), format);
         let mut process = match self.process() {
             Ok(process) => process,
             Err(error) => return failed(format!("the solver could not be started: {error}")),
