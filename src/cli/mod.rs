@@ -4,6 +4,7 @@ mod input;
 mod output;
 mod planning;
 mod progress;
+mod selection;
 mod service;
 mod study;
 

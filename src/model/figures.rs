@@ -1,5 +1,6 @@
 //! Weighs and prices cuts.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use super::{Cut, KG_SLACK, Length, Order, Portion, Problem};
@@ -93,11 +94,14 @@ impl Figures {
     /// Whether this plan leaves less firm shortage than the other at the highest priority where
     /// they differ, or as much at each for a lower cost.
     pub fn beats(&self, other: &Self) -> bool {
+        self.compare_shortage(other).then(self.cost.total().total_cmp(&other.cost.total())).is_lt()
+    }
+
+    /// By the firm shortage at the highest priority where they differ.
+    pub fn compare_shortage(&self, other: &Self) -> Ordering {
         let pairs = self.firm_shortage_by_priority.iter().zip(&other.firm_shortage_by_priority);
-        match pairs.map(|(own, other)| own - other).find(|extra_kg| extra_kg.abs() > KG_SLACK) {
-            Some(extra_kg) => extra_kg < 0.0,
-            None => self.cost.total() < other.cost.total(),
-        }
+        let extra_kg = pairs.map(|(own, other)| own - other).find(|kg| kg.abs() > KG_SLACK);
+        extra_kg.map_or(Ordering::Equal, |kg| kg.total_cmp(&0.0))
     }
 
     /// The coils fetched from one stock line, whole or to be run in part.
@@ -116,7 +120,7 @@ impl Figures {
     fn add_cut(&mut self, problem: &Problem, cut: &Cut) {
         let (coil, plant) = (&problem.coils[cut.coil], &problem.plant);
         let runs = u64::from(cut.count);
-        let kg_of = |width| runs as f64 * coil.piece_kg(width, cut.portion);
+        let kg_of = |width| cut.kg_of(problem, width);
         for strips in cut.all_strips() {
             let outcome = &mut self.orders[strips.order];
             let coils = (runs * u64::from(strips.count)).saturating_mul(cut.sections.into());
@@ -127,7 +131,7 @@ impl Figures {
                 None => outcome.has_unknown_length = true,
             }
         }
-        let scrap_kg = kg_of(coil.width - problem.width_of(cut.all_strips()) - cut.remnant);
+        let scrap_kg = kg_of(cut.scrap_width(problem));
         let remnant_kg = kg_of(cut.remnant);
         let kept_share = plant.remnant.map_or(0.0, |rule| rule.value_share);
         let routes = cut.compartments.iter().filter_map(|compartment| {

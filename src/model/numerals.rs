@@ -1,5 +1,25 @@
 //! Numbers as people read them.
 
+use super::Length;
+
+/// The units that a sentence is written in.
+pub trait Measures {
+    fn weight(&self, kg: f64) -> String;
+    fn length(&self, length: Length) -> String;
+}
+
+pub struct Metric;
+
+impl Measures for Metric {
+    fn weight(&self, kg: f64) -> String {
+        kilograms(kg)
+    }
+
+    fn length(&self, length: Length) -> String {
+        length.to_string()
+    }
+}
+
 /// A number with commas between the thousands and a fixed count of decimals, such as `12,500.00`.
 pub fn grouped(value: f64, decimals: usize) -> String {
     let digits = format!("{:.decimals$}", value.abs());

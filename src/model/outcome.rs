@@ -17,6 +17,16 @@ impl Cut {
         problem.coils[self.coil].run_kg(self.portion)
     }
 
+    /// The weight of a piece of this width over all runs.
+    pub fn kg_of(&self, problem: &Problem, width: Length) -> f64 {
+        f64::from(self.count) * problem.coils[self.coil].piece_kg(width, self.portion)
+    }
+
+    /// Trim, padding and leftover together.
+    pub fn scrap_width(&self, problem: &Problem) -> Length {
+        problem.coils[self.coil].width - problem.width_of(self.all_strips()) - self.remnant
+    }
+
     /// The length of one run. `None` if the thickness is unknown.
     pub fn length_m(&self, problem: &Problem) -> Option<f64> {
         let coil = &problem.coils[self.coil];

@@ -1,6 +1,6 @@
 //! The last check on a lower bound: one above the cost of a valid plan proves only a bug.
 
-use crate::model::{Figures, Problem};
+use crate::model::{Cut, Problem};
 use crate::wire::proto::{Fault, SolveResult, StopReason};
 
 const PATH: &str = "plan.lower_bound";
@@ -10,9 +10,12 @@ const ROUNDING_OF_COST: f64 = 1e-6;
 const ROUNDING_OF_STEEL_VALUE: f64 = 1e-9;
 
 /// The price of all the steel that a plan cuts.
-pub fn steel_value(problem: &Problem, figures: &Figures) -> f64 {
-    let used = problem.coils.iter().zip(&figures.halves_used);
-    used.map(|(coil, &halves)| halves as f64 / 2.0 * coil.weight_kg * coil.cost_per_kg).sum()
+pub fn steel_value(problem: &Problem, cuts: &[Cut]) -> f64 {
+    let value = |cut: &Cut| {
+        let coil = &problem.coils[cut.coil];
+        cut.kg_of(problem, coil.width) * coil.cost_per_kg
+    };
+    cuts.iter().map(value).sum()
 }
 
 /// Puts a bound in the result's plan, and says whether it was sound. A faulty one is withheld, with

@@ -2,19 +2,25 @@
 //!
 //! `coilplan solve` and the worker's solver process both answer through [`run_from`].
 
+mod advance;
 mod answer;
 mod bound;
+pub mod changes;
 mod limits;
 mod refusals;
+mod repair;
 mod review;
 mod tags;
+mod threshold;
 mod unknown_fields;
 mod watch;
+mod work_list;
 
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, SystemTime};
 
+pub use advance::{NextDay, advance};
 use answer::{Answerer, free_cuts};
 pub use bound::is_withheld as bound_is_withheld;
 use limits::Clock;
@@ -79,7 +85,7 @@ pub fn run_from(
     let in_time = clock.set_limit(request.time_limit, deadline);
 
     let answerer = Answerer {
-        asked,
+        asked: request.amended.as_ref().unwrap_or(asked),
         request: &request,
         start_cuts: resumed_cuts.as_ref().unwrap_or(&request.start_cuts),
         earlier_bound: earlier.and_then(|work| work.lower_bound),
@@ -95,7 +101,10 @@ pub fn run_from(
         options: request.options,
         threads: allowance.threads,
     };
-    let outcome = solver::solve(&task, &Watch::new(&answerer, listener));
+    let (mended, options) = repair::mend(&request, &task, clock, &Watch::new(&answerer, listener));
+    let answerer = Answerer { start_cuts: &mended, ..answerer };
+    let watch = Watch::new(&answerer, listener);
+    let outcome = solver::solve(&Task { start_cuts: &mended, options, ..task }, &watch);
     let stop_reason = match outcome.ending {
         Ending::Optimal => StopReason::Optimal,
         Ending::GapReached => StopReason::GapReached,
@@ -104,7 +113,11 @@ pub fn run_from(
         Ending::Stopped if listener.cancelled.load(Ordering::Relaxed) => StopReason::Cancelled,
         Ending::Stopped => StopReason::TimeLimit,
     };
-    answerer.result(outcome.cuts, |_| outcome.lower_bound, stop_reason)
+    let was_cut_short = matches!(outcome.ending, Ending::Stopped | Ending::EffortLimit);
+    let still_improving = was_cut_short && watch.has_improved_lately();
+    let mut result = answerer.result(outcome.cuts, |_| outcome.lower_bound, stop_reason);
+    result.outlook.iter_mut().for_each(|outlook| outlook.still_improving = still_improving);
+    result
 }
 
 /// The request in the model's terms, and its deadline.

@@ -2,19 +2,20 @@
 
 use super::answer::{repeated_problem, status_of};
 use super::refusals::{rejected, without_plan};
+use super::work_list::present;
 use crate::model::{Figures, RunTally};
 use crate::wire::proto::{self, SolveRequest, SolveResult, Status};
 use crate::wire::{self, Request};
 
 /// Checks and prices cuts that were made elsewhere, in the order given. Nothing is searched.
-pub fn review(request: &SolveRequest, cuts: &[proto::Cut]) -> SolveResult {
+pub fn review(request: &SolveRequest, given: &[proto::Cut]) -> SolveResult {
     let request_id = &request.request_id;
-    let Request { problem, locked_cuts, .. } = match wire::read_request(request) {
+    let Request { problem, locked_cuts, amended, .. } = match wire::read_request(request) {
         Ok(request) => request,
         Err(faults) => return rejected(request_id, faults),
     };
     let mut faults = wire::Faults::default();
-    let cuts = wire::read_valid_cuts(&problem, cuts, "plan.cuts", &mut faults);
+    let cuts = wire::read_valid_cuts(&problem, given, "plan.cuts", &mut faults);
     let mut runs = RunTally::of(&cuts);
     for (place, locked) in locked_cuts.iter().enumerate() {
         if runs.strike_off(locked) > 0 {
@@ -31,11 +32,12 @@ pub fn review(request: &SolveRequest, cuts: &[proto::Cut]) -> SolveResult {
         return without_plan(request_id, Status::Rejected, error);
     }
     let figures = Figures::of(&problem, &cuts);
+    let ids = given.iter().map(|cut| cut.id.clone()).collect();
+    let placements: Vec<_> = given.iter().map(wire::read_placement).collect();
     SolveResult {
         request_id: request_id.clone(),
         status: status_of(&figures).into(),
-        plan: Some(wire::write_plan(&problem, &cuts, &figures, None)),
-        problem: repeated_problem(request),
-        ..SolveResult::default()
+        problem: repeated_problem(amended.as_ref().unwrap_or(request)),
+        ..present(&problem, &cuts, &figures, (ids, &request.last_cut_id), &placements)
     }
 }

@@ -15,6 +15,10 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 const PLAN_INTERVAL: Duration = Duration::from_millis(500);
 /// After handing a large plan over, the search gets this many times as long to itself.
 const SEARCH_PER_HANDOVER: u32 = 50;
+/// A plan that got better in this last share of the time was still improving.
+const LATELY: f64 = 0.25;
+/// A smaller share of the cost is rounding.
+const LEAST_IMPROVEMENT: f64 = 1e-6;
 
 /// Whoever waits for a job.
 #[derive(Clone, Copy)]
@@ -35,6 +39,8 @@ pub struct Watch<'a> {
 
 struct State {
     latest: Option<solver::Progress>,
+    /// By the job's clock.
+    improved_at: Duration,
     progress_due: Instant,
     plan_due: Instant,
 }
@@ -42,8 +48,17 @@ struct State {
 impl<'a> Watch<'a> {
     pub fn new(answerer: &'a Answerer<'a>, listener: Listener<'a>) -> Self {
         let now = Instant::now();
-        let state = Mutex::new(State { latest: None, progress_due: now, plan_due: now });
+        let state = Mutex::new(State {
+            latest: None,
+            improved_at: Duration::ZERO,
+            progress_due: now,
+            plan_due: now,
+        });
         Self { answerer, listener, state }
+    }
+
+    pub fn has_improved_lately(&self) -> bool {
+        self.state().improved_at > self.answerer.clock.elapsed().mul_f64(1.0 - LATELY)
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -58,7 +73,9 @@ impl Monitor for Watch<'_> {
 
     fn report(&self, progress: solver::Progress) {
         let Ok(mut state) = self.state.try_lock() else { return };
-        state.latest = Some(progress);
+        if state.latest.replace(progress).is_some_and(|before| is_better(&progress, &before)) {
+            state.improved_at = self.answerer.clock.elapsed();
+        }
         if Instant::now() < state.progress_due {
             return;
         }
@@ -104,4 +121,10 @@ impl Monitor for Watch<'_> {
         let pause = PLAN_INTERVAL.max(began.elapsed() * SEARCH_PER_HANDOVER);
         self.state().plan_due = Instant::now() + pause;
     }
+}
+
+fn is_better(now: &solver::Progress, before: &solver::Progress) -> bool {
+    let [cost, cost_before] = [now, before].map(|it| it.best_cost.unwrap_or(f64::INFINITY));
+    now.firm_shortage_kg < before.firm_shortage_kg - KG_SLACK
+        || cost < cost_before * (1.0 - LEAST_IMPROVEMENT)
 }

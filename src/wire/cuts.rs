@@ -3,8 +3,11 @@
 use std::collections::HashMap;
 
 use super::faults::{Faults, Fields, clipped};
+use super::problem::read_problem;
 use super::proto;
-use crate::model::{Compartment, Cut, Portion, Problem, Strips};
+use crate::model::{
+    Compartment, Cut, Length, Pieces, Placement, Portion, Problem, Schedule, Strips,
+};
 
 /// Resolves the ids in cuts against one problem.
 pub struct CutReader<'a> {
@@ -26,6 +29,7 @@ impl<'a> CutReader<'a> {
     pub fn read(&self, cut: &proto::Cut, path: String, faults: &mut Faults) -> Option<Cut> {
         let before = faults.len();
         let mut fields = faults.at(path, &cut.coil_id);
+        fields.text("id", &cut.id);
         let coil = self.coils.get(cut.coil_id.as_str()).copied();
         if coil.is_none() {
             fields.fault("coil_id", "is not a coil of this problem");
@@ -54,7 +58,7 @@ impl<'a> CutReader<'a> {
 
     fn strips(&self, strips: &[proto::Strips], path: &str, fields: &mut Fields) -> Vec<Strips> {
         let mut known = Vec::new();
-        for (index, proto::Strips { order_id, count }) in strips.iter().enumerate() {
+        for (index, proto::Strips { order_id, count, .. }) in strips.iter().enumerate() {
             match self.orders.get(order_id.as_str()) {
                 Some(&order) => known.push(Strips { order, count: *count }),
                 None => fields.fault(
@@ -77,20 +81,62 @@ fn read_portion(cut: &proto::Cut, fields: &mut Fields) -> Portion {
     Portion::Part(fields.weight("part_kg", cut.part_kg))
 }
 
+/// `None` if the cut gives none. It need not fit the cut.
+pub fn read_placement(cut: &proto::Cut) -> Option<Placement> {
+    let read = |it: &proto::Pieces| Pieces { width: Length::from_mm(it.width_mm), count: it.count };
+    (!cut.placement.is_empty()).then(|| cut.placement.iter().map(read).collect())
+}
+
+/// `cuts` are those of `wire`, and valid.
+pub fn read_schedule(problem: &Problem, wire: &[proto::Cut], cuts: &[Cut]) -> Schedule {
+    Schedule::of(problem, cuts, &wire.iter().map(read_placement).collect::<Vec<_>>())
+}
+
+/// Those of the cuts that have a meaning in this problem, whether or not they keep its rules.
+pub fn readable_cuts(problem: &Problem, wire: &[proto::Cut]) -> Vec<Cut> {
+    let reader = CutReader::new(problem);
+    wire.iter().filter_map(|cut| reader.read(cut, String::new(), &mut Faults::default())).collect()
+}
+
+/// Notes in each cut the weights and sizes that it was planned with, from its plan's problem.
+pub fn describe_cuts(problem: &proto::Problem, cuts: &mut [proto::Cut]) {
+    let mut faults = Faults::default();
+    let problem = &read_problem(problem, &mut faults);
+    if !faults.is_empty() {
+        return;
+    }
+    let reader = CutReader::new(problem);
+    for wire in cuts {
+        if let Some(cut) = reader.read(wire, String::new(), &mut Faults::default()) {
+            let proto::Cut { id, placement, .. } = std::mem::take(wire);
+            *wire = proto::Cut { id, placement, ..write_cut(problem, &cut) };
+        }
+    }
+}
+
+/// Without an id or a placement.
 pub fn write_cut(problem: &Problem, cut: &Cut) -> proto::Cut {
     let write_strips = |strips: &[Strips]| {
         let write = |strips: &Strips| proto::Strips {
             order_id: problem.orders[strips.order].id.clone(),
             count: strips.count,
+            width_mm: problem.orders[strips.order].width.mm(),
         };
         strips.iter().map(write).collect()
     };
+    let coil = &problem.coils[cut.coil];
+    let rolled_to = |compartment: &Compartment| {
+        let order = &problem.orders[compartment.strips.first()?.order];
+        order.is_rolled_from(coil).then(|| order.final_thickness(coil).mm())
+    };
     let compartments = cut.compartments.iter().map(|compartment| proto::Compartment {
+        rolled_to_mm: rolled_to(compartment).unwrap_or(0.0),
         width_mm: compartment.width.mm(),
         strips: write_strips(&compartment.strips),
     });
     proto::Cut {
-        coil_id: problem.coils[cut.coil].id.clone(),
+        coil_id: coil.id.clone(),
+        coil_weight_kg: coil.weight_kg,
         count: cut.count,
         line_id: problem.plant.lines[cut.line].id.clone(),
         half: cut.portion == Portion::Half,
@@ -99,5 +145,6 @@ pub fn write_cut(problem: &Problem, cut: &Cut) -> proto::Cut {
         compartments: compartments.collect(),
         strips: write_strips(&cut.strips),
         remnant_width_mm: cut.remnant.mm(),
+        ..proto::Cut::default()
     }
 }

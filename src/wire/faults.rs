@@ -9,7 +9,7 @@ use crate::model::Length;
 pub const MAX_TEXT_BYTES: usize = 200;
 /// Keeps the answer to a request that is wrong throughout small enough for a broker to carry.
 const MAX_LISTED_FAULTS: usize = 10_000;
-const MAX_MM: f64 = 1e5;
+pub const MAX_MM: f64 = 1e5;
 const MAX_KG: f64 = 1e12;
 const MAX_PRICE: f64 = 1e9;
 const MAX_METRES: f64 = 1e9;

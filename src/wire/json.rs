@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use prost::{Message, Name};
 use prost_reflect::{DescriptorPool, DynamicMessage, MessageDescriptor, SerializeOptions};
 use serde::Deserializer;
+use serde::de::IgnoredAny;
 
 static POOL: LazyLock<DescriptorPool> = LazyLock::new(|| {
     DescriptorPool::decode(super::DESCRIPTORS).expect("the build script wrote valid descriptors")
@@ -46,21 +47,21 @@ pub fn from_deserializer<'de, M: Message + Name + Default>(
 pub fn to_string<M: Message + Name>(message: &M) -> String {
     let mut serializer = serde_json::Serializer::new(Vec::new());
     write(message, &mut serializer, false);
-    with_sorted_tags(serializer.into_inner())
+    with_attention_first(with_sorted_tags(serializer.into_inner()))
 }
 
 /// Writes a message indented, with zero and empty fields too.
 pub fn to_string_pretty<M: Message + Name>(message: &M) -> String {
     let mut serializer = serde_json::Serializer::pretty(Vec::new());
     write(message, &mut serializer, false);
-    with_sorted_tags(serializer.into_inner())
+    with_attention_first(with_sorted_tags(serializer.into_inner()))
 }
 
 /// Writes a message indented and without zero and empty fields, as a person would.
 pub fn to_string_sparse<M: Message + Name>(message: &M) -> String {
     let mut serializer = serde_json::Serializer::pretty(Vec::new());
     write(message, &mut serializer, true);
-    with_sorted_tags(serializer.into_inner())
+    with_attention_first(with_sorted_tags(serializer.into_inner()))
 }
 
 fn write<M: Message + Name>(message: &M, serializer: impl serde::Serializer, sparse: bool) {
@@ -91,6 +92,23 @@ fn with_sorted_tags(json: Vec<u8>) -> String {
         };
     }
     sorted + rest
+}
+
+/// Moves a result's `attention` to the front. The serializer lists fields by their numbers.
+fn with_attention_first(json: String) -> String {
+    const FIELD: &str = "\"attention\":";
+    // A tag may have this name too, but its value is no list.
+    let is_list =
+        |&(start, _): &(usize, &str)| json[start + FIELD.len()..].trim_start().starts_with('[');
+    let moved = json.rmatch_indices(FIELD).find(is_list).and_then(|(start, _)| {
+        let value = start + FIELD.len();
+        let mut lists =
+            serde_json::Deserializer::from_str(&json[value..]).into_iter::<IgnoredAny>();
+        lists.next()?.ok()?;
+        let (comma, end) = (json[..start].rfind(',')?, value + lists.byte_offset());
+        Some(format!("{{{},{}{}", &json[comma + 1..end], &json[1..comma], &json[end..]))
+    });
+    moved.unwrap_or(json)
 }
 
 fn descriptor<M: Name>() -> MessageDescriptor {

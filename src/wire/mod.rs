@@ -1,10 +1,14 @@
 //! The protobuf contract, and its translation to and from the model.
 
+mod amendments;
+mod attention;
+mod cut_ids;
 mod cuts;
 mod faults;
 mod given_cuts;
 pub mod json;
 mod order;
+mod pattern;
 mod plan;
 mod plant;
 mod problem;
@@ -13,8 +17,13 @@ mod request;
 mod tags;
 pub mod text;
 
+pub use amendments::with_cancelled_orders;
+pub use attention::write_attention;
+pub use cut_ids::{SerialId, cut_ids, name_cuts, newest_cut_id};
+pub use cuts::{describe_cuts, read_placement, read_schedule, readable_cuts, write_cut};
 pub use faults::Faults;
 pub use given_cuts::read_valid_cuts;
+pub use pattern::{Pattern, runs_beyond};
 pub use plan::write_plan;
 pub use problem::read_problem;
 pub use request::{Request, read_request};

@@ -5,34 +5,39 @@ use itertools::izip;
 use super::cuts::write_cut;
 use super::proto::{self, ShortageReason};
 use crate::model::shortage::{Cause, explain_shortages};
-use crate::model::{Cut, Figures, Problem};
+use crate::model::{
+    Cut, Figures, Placement, Problem, ReturnKind, Returned, Schedule, Step, stock_after,
+};
 
-/// `figures` are those that the checker gave for `cuts`.
+/// `figures` are those that the checker gave for `cuts`, which are in running order.
 pub fn write_plan(
     problem: &Problem,
     cuts: &[Cut],
+    ids: &[String],
+    placements: &[Option<Placement>],
     figures: &Figures,
-    lower_bound: Option<f64>,
 ) -> proto::Plan {
+    let schedule = Schedule::of(problem, cuts, placements);
+    let completion = |&cut: &usize| proto::Completion {
+        line_id: problem.plant.lines[cuts[cut].line].id.clone(),
+        position: count(schedule.steps[cut].position as u64),
+        cut_id: ids[cut].clone(),
+    };
     let shortages = explain_shortages(problem, cuts, figures);
-    let orders =
-        izip!(&problem.orders, &figures.orders, shortages).map(|(order, outcome, shortage)| {
-            proto::OrderOutcome {
-                order_id: order.id.clone(),
-                made_kg: outcome.made_kg,
-                surplus_kg: outcome.surplus_kg,
-                shortage_kg: outcome.shortage_kg,
-                shortage_reason: shortage
-                    .as_ref()
-                    .map_or(0, |shortage| reason(shortage.cause).into()),
-                shortage_explanation: shortage
-                    .map(|shortage| shortage.explanation)
-                    .unwrap_or_default(),
-                strip_coils: count(outcome.strip_coils),
-                length_m: (!outcome.has_unknown_length).then_some(outcome.length_m),
-                tags: order.tags.clone(),
-            }
-        });
+    let orders = izip!(&problem.orders, &figures.orders, shortages, &schedule.complete_after).map(
+        |(order, outcome, shortage, last_cuts)| proto::OrderOutcome {
+            order_id: order.id.clone(),
+            made_kg: outcome.made_kg,
+            surplus_kg: outcome.surplus_kg,
+            shortage_kg: outcome.shortage_kg,
+            shortage_reason: shortage.as_ref().map_or(0, |shortage| reason(shortage.cause).into()),
+            shortage_explanation: shortage.map(|shortage| shortage.explanation).unwrap_or_default(),
+            strip_coils: count(outcome.strip_coils),
+            length_m: (!outcome.has_unknown_length).then_some(outcome.length_m),
+            tags: order.tags.clone(),
+            complete_after: last_cuts.iter().map(completion).collect(),
+        },
+    );
     let stock = problem.coils.iter().enumerate().map(|(index, coil)| {
         let used = figures.halves_used[index] as f64 / 2.0;
         proto::StockUse {
@@ -44,18 +49,45 @@ pub fn write_plan(
             tags: if used > 0.0 { coil.tags.clone() } else { Default::default() },
         }
     });
+    let written = izip!(cuts, ids, &schedule.steps).map(|(cut, id, step)| {
+        let pieces = step.placement.pieces().iter();
+        let placement = pieces.map(|it| proto::Pieces { width_mm: it.width.mm(), count: it.count });
+        proto::Cut { id: id.clone(), placement: placement.collect(), ..write_cut(problem, cut) }
+    });
+    let outcomes =
+        izip!(cuts, &schedule.steps).map(|(cut, step)| write_cut_outcome(problem, cut, step));
+    let returned = stock_after(problem, cuts, ids).returned;
     proto::Plan {
-        cuts: cuts.iter().map(|cut| write_cut(problem, cut)).collect(),
+        cuts: written.collect(),
         cost: Some(write_cost(figures)),
-        lower_bound,
         orders: orders.collect(),
         stock: stock.collect(),
-        totals: Some(write_totals(figures)),
-        cut_outcomes: cuts.iter().map(|cut| write_cut_outcome(problem, cut)).collect(),
+        totals: Some(write_totals(figures, &schedule)),
+        cut_outcomes: outcomes.collect(),
+        returned: returned.into_iter().map(|it| write_returned(problem, ids, it)).collect(),
+        ..proto::Plan::default()
     }
 }
 
-fn write_cut_outcome(problem: &Problem, cut: &Cut) -> proto::CutOutcome {
+fn write_returned(problem: &Problem, ids: &[String], returned: Returned) -> proto::ReturnedCoils {
+    let Returned { coil, from, cut, kind } = returned;
+    let kind = match kind {
+        ReturnKind::Remnant => proto::ReturnKind::Remnant,
+        ReturnKind::Half => proto::ReturnKind::Half,
+        ReturnKind::Rest => proto::ReturnKind::Rest,
+    };
+    proto::ReturnedCoils {
+        id: coil.id,
+        from_coil_id: problem.coils[from].id.clone(),
+        cut_id: ids[cut].clone(),
+        kind: kind.into(),
+        width_mm: coil.width.mm(),
+        weight_kg: coil.weight_kg,
+        quantity: coil.quantity,
+    }
+}
+
+fn write_cut_outcome(problem: &Problem, cut: &Cut, step: &Step) -> proto::CutOutcome {
     let strip_coils = cut.strips_by_order().into_iter().map(|strips| {
         let each = cut.strip_coil(problem, strips.order);
         proto::StripCoils {
@@ -70,6 +102,8 @@ fn write_cut_outcome(problem: &Problem, cut: &Cut) -> proto::CutOutcome {
         run_kg: cut.run_kg(problem),
         length_m: cut.length_m(problem),
         strip_coils: strip_coils.collect(),
+        position: count(step.position as u64),
+        knife_moves: count(step.knife_moves),
     }
 }
 
@@ -115,7 +149,7 @@ fn write_cost(Figures { cost, .. }: &Figures) -> proto::Cost {
     }
 }
 
-fn write_totals(figures: &Figures) -> proto::Totals {
+fn write_totals(figures: &Figures, schedule: &Schedule) -> proto::Totals {
     let rewound_kg = figures.all_rewound_kg();
     let ordered = figures.orders.iter().map(|order| order.made_kg - order.surplus_kg);
     proto::Totals {
@@ -133,5 +167,6 @@ fn write_totals(figures: &Figures) -> proto::Totals {
         coils_opened: count(figures.all_opened()),
         rewound_kg,
         back_to_stock_kg: rewound_kg + figures.remnant_kg,
+        knife_moves: count(schedule.knife_moves()),
     }
 }

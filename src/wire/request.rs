@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::amendments::amend;
 use super::faults::Faults;
 use super::given_cuts::{read_start_cuts, read_valid_cuts};
 use super::problem::{read_problem, warn_of_idle_lines};
@@ -22,6 +23,10 @@ pub struct Request {
     pub locked_cuts: Vec<Cut>,
     /// Valid together with `locked_cuts`, which they do not repeat.
     pub start_cuts: Vec<Cut>,
+    /// What a plan must save for each start cut that it changes or drops.
+    pub change_threshold: f64,
+    /// The request that all of this was read from, if that is not quite the one that was sent.
+    pub amended: Option<proto::SolveRequest>,
     pub warnings: Vec<proto::Fault>,
 }
 
@@ -29,26 +34,43 @@ pub struct Request {
 pub fn read_request(request: &proto::SolveRequest) -> Result<Request, Vec<proto::Fault>> {
     let mut faults = Faults::default();
     faults.at("", "").text("request_id", &request.request_id);
-    let problem = match &request.problem {
+    faults.at("", "").text("last_cut_id", &request.last_cut_id);
+    let mut problem = match &request.problem {
         Some(problem) => read_problem(problem, &mut faults),
         None => {
             faults.at("", "").fault("problem", "is required");
             Problem::default()
         }
     };
+    let mut warnings = Faults::default();
     // Cuts mean nothing against an invalid problem.
+    let amended = faults.is_empty().then(|| amend(request, &problem, &mut warnings)).flatten();
+    let request = amended.as_ref().unwrap_or(request);
+    if let Some(wire) = request.problem.as_ref().filter(|_| amended.is_some()) {
+        problem = read_problem(wire, &mut faults);
+    }
     let locked = if faults.is_empty() { request.locked_cuts.as_slice() } else { &[] };
     let locked_cuts = read_valid_cuts(&problem, locked, "locked_cuts", &mut faults);
-    let (options, time_limit) =
-        read_options(&request.options.clone().unwrap_or_default(), &mut faults);
+    let asked = request.options.clone().unwrap_or_default();
+    let (options, time_limit) = read_options(&asked, &mut faults);
+    let change_threshold =
+        faults.at("options", "").price("change_threshold", asked.change_threshold);
     if !faults.is_empty() {
         return Err(faults.into_vec());
     }
-    let mut warnings = Faults::default();
     warn_of_idle_lines(&problem, &mut warnings);
     let start_cuts = read_start_cuts(&problem, &request.start_cuts, &locked_cuts, &mut warnings);
     let warnings = warnings.into_vec();
-    Ok(Request { problem, options, time_limit, locked_cuts, start_cuts, warnings })
+    Ok(Request {
+        problem,
+        options,
+        time_limit,
+        locked_cuts,
+        start_cuts,
+        change_threshold,
+        amended,
+        warnings,
+    })
 }
 
 fn read_options(options: &proto::Options, faults: &mut Faults) -> (Options, Option<Duration>) {

@@ -7,7 +7,7 @@ use crate::support::requests::*;
 use crate::support::*;
 
 fn one_strip_of(order_id: &str) -> Cut {
-    let strips = vec![Strips { order_id: order_id.to_owned(), count: 1 }];
+    let strips = vec![Strips { order_id: order_id.to_owned(), count: 1, ..Strips::default() }];
     Cut { coil_id: "C".to_owned(), count: 1, sections: 1, strips, ..Cut::default() }
 }
 
@@ -22,7 +22,8 @@ fn a_worker_keeps_locked_cuts_drops_stale_ones_and_its_result_can_be_reported() 
 
     let delivery = fleet.next("results");
     let result: SolveResult = decode(&delivery);
-    assert_eq!(result.plan.unwrap().cuts, request.locked_cuts);
+    let [cut] = &result.plan.unwrap().cuts[..] else { panic!("one cut is locked") };
+    assert_eq!((cut.count, cut.strips[0].order_id.as_str(), cut.strips[0].count), (1, "A", 1));
     assert_eq!(result.warnings[0].path, "start_cuts[0]");
 
     let saved = NamedTempFile::new().unwrap();

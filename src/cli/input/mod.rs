@@ -1,17 +1,15 @@
 //! The arguments that say what to solve, shared by `solve` and `submit`.
 
 mod files;
-mod locks;
 
-use std::collections::BTreeSet;
-use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow};
 
+use super::selection::{Selection, picked_runs};
 use crate::wire;
-use crate::wire::proto::{Fault, SolveRequest};
+use crate::wire::proto::{Cut, Fault, SolveRequest};
 pub use files::{SourceArgs, read_result};
 
 #[derive(clap::Args)]
@@ -37,15 +35,12 @@ pub struct RequestArgs {
     /// Start from this saved result or plan. While that is still valid, the new one is never worse
     #[arg(long, value_name = "PLAN")]
     start_from: Option<PathBuf>,
-    /// Keep these cuts of --start-from exactly, by their numbers, such as 1,4-6 or all
-    #[arg(long, value_name = "CUTS", requires = "start_from", value_delimiter = ',', value_parser = cut_numbers)]
-    lock: Vec<CutNumbers>,
-}
-
-#[derive(Clone)]
-enum CutNumbers {
-    All,
-    Range(RangeInclusive<usize>),
+    /// Keep these cuts of --start-from exactly, by number or id, such as 1,4-6, A7 or all
+    #[arg(long, value_name = "CUTS", requires = "start_from", value_delimiter = ',', value_parser = Selection::parse)]
+    lock: Vec<Selection>,
+    /// Change or drop a start cut only where that saves this much money for each [default: 0]
+    #[arg(long, value_name = "AMOUNT")]
+    change_threshold: Option<f64>,
 }
 
 impl RequestArgs {
@@ -68,6 +63,7 @@ impl RequestArgs {
         options.seed = self.seed.unwrap_or(options.seed);
         options.gap = self.gap.unwrap_or(options.gap);
         options.effort_limit = self.effort_limit.or(options.effort_limit);
+        options.change_threshold = self.change_threshold.unwrap_or(options.change_threshold);
         Ok((request, notes))
     }
 
@@ -77,36 +73,20 @@ impl RequestArgs {
     }
 
     fn add_earlier_plan(&self, path: &Path, request: &mut SolveRequest) -> Result<()> {
-        let cuts = read_result(path)?
-            .plan
-            .with_context(|| format!("{} has no plan", path.display()))?
-            .cuts;
-        let mut numbers = BTreeSet::new();
-        for selection in &self.lock {
-            let range = match selection {
-                CutNumbers::All => 1..=cuts.len(),
-                CutNumbers::Range(range) => range.clone(),
-            };
-            ensure!(
-                *range.end() <= cuts.len(),
-                "cannot lock cut {}: the last in {} is {}",
-                range.end(),
-                path.display(),
-                cuts.len()
-            );
-            numbers.extend(range);
+        let saved = read_result(path)?;
+        let mut plan = saved.plan.with_context(|| format!("{} has no plan", path.display()))?;
+        if let Some(problem) = &saved.problem {
+            wire::describe_cuts(problem, &mut plan.cuts);
         }
-        locks::add(&mut request.locked_cuts, numbers.into_iter().map(|number| &cuts[number - 1]));
-        request.start_cuts = cuts;
+        let picked =
+            picked_runs(&self.lock, &plan.cuts).map_err(|error| anyhow!("cannot lock {error}"))?;
+        let picked = plan.cuts.iter().zip(picked);
+        let picked: Vec<_> =
+            picked.filter_map(|(cut, runs)| Some(Cut { count: runs?, ..cut.clone() })).collect();
+        let unlocked = wire::runs_beyond(&request.locked_cuts, &picked);
+        request.locked_cuts.extend(unlocked);
+        request.start_cuts = plan.cuts;
+        request.last_cut_id = wire::newest_cut_id([&request.last_cut_id, &plan.last_cut_id]);
         Ok(())
-    }
-}
-
-fn cut_numbers(text: &str) -> Result<CutNumbers, &'static str> {
-    let (first, last) = text.split_once('-').unwrap_or((text, text));
-    match (first.trim().parse(), last.trim().parse()) {
-        _ if text == "all" => Ok(CutNumbers::All),
-        (Ok(first @ 1..), Ok(last)) if first <= last => Ok(CutNumbers::Range(first..=last)),
-        _ => Err("it is all, a cut's number from 1, or a range such as 4-6"),
     }
 }

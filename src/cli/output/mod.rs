@@ -59,6 +59,7 @@ impl OutputArgs {
             }
             return Ok(ExitCode::FAILURE);
         };
+        let request = crate::wire::with_cancelled_orders(request);
         let problem = request.problem.as_ref().or(result.problem.as_ref());
         let report =
             || anyhow::Ok(Report::new(problem.context("the problem is missing")?, result, plan)?);

@@ -1,7 +1,10 @@
 //! The planner's commands, which need no broker.
 
+mod advance;
+mod compare;
 mod interrupt;
 mod review;
+mod saved;
 mod solve;
 
 use std::process::ExitCode;
@@ -18,6 +21,10 @@ pub enum Command {
     Report(review::ReviewArgs),
     /// Check and price a plan that was edited by hand, or name each rule that it breaks
     Check(review::ReviewArgs),
+    /// Write the next request: the stock and the orders once some of a plan's cuts are done
+    Advance(advance::AdvanceArgs),
+    /// Show which cuts are kept, changed, dropped and new, and the change in cost and shortage
+    Compare(compare::CompareArgs),
     /// Print the request that spreadsheets and flags amount to, as JSON
     Request(RequestArgs),
 }
@@ -28,6 +35,8 @@ impl Command {
             Self::Solve(args) => solve::run(&args),
             Self::Report(args) => review::report(&args),
             Self::Check(args) => review::check(&args),
+            Self::Advance(args) => advance::run(&args),
+            Self::Compare(args) => compare::run(&args),
             Self::Request(args) => {
                 print(&(json::to_string_sparse(&args.read()?) + "\n"))?;
                 Ok(ExitCode::SUCCESS)

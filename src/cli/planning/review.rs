@@ -26,7 +26,8 @@ pub fn check(args: &ReviewArgs) -> Result<ExitCode> {
     let saved = read_result(&args.plan)?;
     let plan =
         saved.plan.as_ref().with_context(|| format!("{} has no plan", args.plan.display()))?;
-    let request = args.request(&saved)?;
+    let mut request = args.request(&saved)?;
+    request.last_cut_id = crate::wire::newest_cut_id([&request.last_cut_id, &plan.last_cut_id]);
     let mut result = planner::review(&request, &plan.cuts);
     result.error.iter_mut().flat_map(|error| &mut error.faults).for_each(name_the_cut);
     let is_valid = result.plan.is_some() || crate::wire::read_request(&request).is_ok();

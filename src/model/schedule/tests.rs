@@ -1,0 +1,1 @@
+//! Tests of the running order and the placement.
