@@ -2,7 +2,7 @@
 
 use tempfile::NamedTempFile;
 
-use crate::support::proto::{Cut, SolveResult, Strips};
+use crate::support::proto::{AttentionKind, ChangeKind, Cut, SolveResult, Strips};
 use crate::support::requests::*;
 use crate::support::*;
 
@@ -32,4 +32,26 @@ fn a_worker_keeps_locked_cuts_drops_stale_ones_and_its_result_can_be_reported() 
         succeeded(coilplan().args(["report", "--format=html"]).arg(saved.path()).output().unwrap());
     assert_contains(&page, "id=\"cut-1\"");
     assert_contains(&page, "was dropped");
+}
+
+#[test]
+fn a_result_has_cut_ids_the_changes_the_running_order_and_what_to_look_at() {
+    let fleet = Fleet::new();
+    let _worker = fleet.worker(&[]);
+    let orders = vec![order("A", 100.0, 1.0), order("too wide", 2000.0, 500.0)];
+    let mut request = request("tuesday", vec![coil("C", 1000.0)], orders);
+    request.locked_cuts = vec![Cut { id: "A2".to_owned(), ..one_strip_of("A") }];
+    request.start_cuts = vec![Cut { id: "A3".to_owned(), ..one_strip_of("gone") }];
+    request.last_cut_id = "B7".to_owned();
+    fleet.send(&request);
+
+    let result: SolveResult = decode(&fleet.next("results"));
+    let changes: Vec<_> = result.changes.iter().map(|it| (it.cut_id.as_str(), it.kind())).collect();
+    assert_eq!(changes, [("A2", ChangeKind::Kept), ("A3", ChangeKind::Dropped)]);
+    assert_eq!(result.attention[0].kind(), AttentionKind::Shortage);
+    assert_eq!(result.attention[0].order_ids, ["too wide"]);
+    let plan = result.plan.unwrap();
+    assert_eq!((plan.cut_outcomes[0].position, plan.cut_outcomes[0].knife_moves), (1, 2));
+    assert_eq!(plan.orders[0].complete_after[0].cut_id, "A2");
+    assert_eq!(plan.last_cut_id, "B7");
 }

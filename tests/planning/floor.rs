@@ -81,7 +81,7 @@ fn the_tables_and_the_cut_list_say_where_and_how_much_to_run() {
     let list = check(&centre(), &centre_cuts(), "csv").succeeds().stdout;
     assert_eq!(
         list.lines().nth(1).unwrap().split(',').skip(18).join(","),
-        "3200.0,Light,4000.0,6000.0,257.3,Acme,heat: H-1 | site: North,257.3,952,2027-01-04,2,Acme,dock: 7"
+        "3200.0,Light,4000.0,6000.0,257.4,Acme,heat: H-1 | site: North,257.4,952,2027-01-04,2,Acme,dock: 7"
     );
 }
 

@@ -1,5 +1,7 @@
 //! The planner's commands, driven through the built binary.
 
+mod advancing;
+mod attention;
 mod changing;
 mod checking;
 mod floor;
@@ -7,10 +9,13 @@ mod formats;
 mod interrupting;
 mod page;
 mod quantities;
+mod replanning;
 mod requests;
+mod running_order;
 mod saving;
 mod shortages;
 mod spreadsheet_faults;
 mod spreadsheets;
 mod support;
+mod week;
 mod workbooks;

@@ -35,6 +35,10 @@ impl Desk {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_coilplan"));
         command.args(arguments).current_dir(self.0.path());
@@ -204,4 +208,27 @@ pub fn strips(order: &str, count: u32) -> Value {
 
 pub fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
+}
+
+/// A request from `coilplan generate`.
+pub fn generated(kind: &str, orders: u32, seed: u64) -> Value {
+    let (orders, seed) = (orders.to_string(), seed.to_string());
+    Desk::new().run(&["generate", kind, "--orders", &orders, "--seed", &seed]).succeeds().json()
+}
+
+/// One run of a whole coil, with these direct strips.
+pub fn direct_cut(coil: &str, orders: &[(&str, u32)]) -> Value {
+    let strips: Vec<_> = orders.iter().map(|&(order, count)| strips(order, count)).collect();
+    json!({ "coil_id": coil, "count": 1, "strips": strips })
+}
+
+/// One field of each entry of a list, with spaces between.
+pub fn column(entries: &Value, field: &str) -> String {
+    let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    list(entries).iter().map(|entry| text(&entry[field])).collect::<Vec<_>>().join(" ")
+}
+
+/// A number that sparse JSON leaves out where it is 0.
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or(0.0)
 }

@@ -10,11 +10,12 @@ use itertools::Itertools;
 
 use crate::cli::input::read_result;
 use crate::cli::output::print;
-use crate::model::numerals::{counted, grouped};
+use crate::model::Figures;
+use crate::model::numerals::{counted, grouped, kilograms};
 use crate::planner::{self, changes};
 use crate::report::printable;
 use crate::wire;
-use crate::wire::proto::{ChangeKind, Cut, CutChange, Plan, SolveRequest};
+use crate::wire::proto::{ChangeKind, Cut, CutChange, Plan, Problem, SolveRequest};
 
 #[derive(clap::Args)]
 pub struct CompareArgs {
@@ -28,8 +29,9 @@ struct Side {
     /// Every cut has an id.
     plan: Plan,
     had_ids: bool,
-    /// The ids of the cuts that it was planned from or has added. Empty for a first plan.
-    lineage: HashSet<String>,
+    /// What became of the cuts that it was planned from. Empty for a first plan.
+    lineage: Vec<CutChange>,
+    problem: Option<Problem>,
 }
 
 pub fn run(args: &CompareArgs) -> Result<ExitCode> {
@@ -37,24 +39,22 @@ pub fn run(args: &CompareArgs) -> Result<ExitCode> {
     // Plans that were made apart both count from A1, so their ids say nothing.
     let is_descendant = old.had_ids && !new.lineage.is_empty();
     let (before, after) = (&old.plan.cuts, &new.plan.cuts);
+    let carried: HashSet<_> = new.lineage.iter().map(|change| &change.cut_id).collect();
     let matching = if is_descendant { changes::match_by_id } else { changes::match_by_likeness };
     let (done, changes): (Vec<_>, Vec<_>) =
         changes::list_changes(before, after, &matching(before, after)).into_iter().partition(
-            |it| {
-                is_descendant
-                    && it.kind() == ChangeKind::Dropped
-                    && !new.lineage.contains(&it.cut_id)
-            },
+            |it| is_descendant && it.kind() == ChangeKind::Dropped && !carried.contains(&it.cut_id),
         );
 
-    let mut parts = vec![counts(&changes), cut_table(&changes, after)];
+    let mut parts =
+        vec![counts(&changes), cut_table(&changes, after), figure_table(&old.plan, &new.plan)];
     if !done.is_empty() {
         let ids = printable(&done.iter().map(|change| &change.cut_id).join(", "));
         parts.push(format!(
             "Done or left out before the new plan was made, and only in the old figures: {ids}."
         ));
+        parts.extend(new.price_of_no_change());
     }
-    parts.push(figure_table(&old.plan, &new.plan));
     print(&(parts.iter().filter(|part| !part.is_empty()).join("\n\n") + "\n"))?;
     Ok(ExitCode::SUCCESS)
 }
@@ -67,13 +67,37 @@ impl Side {
         let had_ids = plan.cuts.iter().any(|cut| !cut.id.is_empty());
         wire::name_cuts(&mut plan.cuts, &plan.last_cut_id);
         if saved.problem.is_some() {
-            let request = SolveRequest { problem: saved.problem, ..SolveRequest::default() };
+            let request =
+                SolveRequest { problem: saved.problem.clone(), ..SolveRequest::default() };
             let Some(priced) = planner::review(&request, &plan.cuts).plan else {
                 bail!("the plan in {} cannot be cut; coilplan check says why", path.display());
             };
             plan = priced;
         }
-        Ok(Self { plan, had_ids, lineage: saved.changes.into_iter().map(|it| it.cut_id).collect() })
+        Ok(Self { plan, had_ids, lineage: saved.changes, problem: saved.problem })
+    }
+
+    /// What the cuts that this plan started from come to with its own stock and orders. That is the
+    /// fair measure for it once some of the old plan is done.
+    fn price_of_no_change(&self) -> Option<String> {
+        let kept: HashSet<_> = self
+            .lineage
+            .iter()
+            .filter(|it| it.kind() == ChangeKind::Kept)
+            .map(|it| &it.cut_id)
+            .collect();
+        let kept = self.plan.cuts.iter().filter(|cut| kept.contains(&cut.id));
+        let start_cuts =
+            kept.chain(self.lineage.iter().flat_map(|it| &it.before)).cloned().collect();
+        let request =
+            SolveRequest { problem: self.problem.clone(), start_cuts, ..Default::default() };
+        let request = wire::read_request(&request).ok()?;
+        let figures = Figures::of(&request.problem, &request.start_cuts);
+        Some(format!(
+            "The rest of the old plan, as far as it still fits, would cost {} and leave firm orders {} short.",
+            grouped(figures.cost.total(), 2),
+            kilograms(figures.firm_shortage_kg),
+        ))
     }
 }
 

@@ -17,7 +17,7 @@ pub struct Shelves<'a> {
     pub after: Pool,
     /// The lines that are listed with no coil, as if each had one.
     pub sold_out: Pool,
-    pub uses: Vec<Use>,
+    pub uses: Vec<Vec<Use>>,
     pub used: CoilSet,
     pub taken_by_a_line: CoilSet,
     /// Of the lightest run.
@@ -39,8 +39,8 @@ pub struct Pool {
     several: CoilSet,
 }
 
-/// What the plan does with a stock line.
-#[derive(Clone, Copy, Default)]
+/// What one cut takes of a stock line.
+#[derive(Clone, Copy)]
 pub struct Use {
     pub kg: f64,
     /// Among the firm orders that it makes.
@@ -63,8 +63,8 @@ impl<'a> Shelves<'a> {
             });
             Pool::new(halves.collect(), &stock)
         };
-        let uses_by_line = uses(problem, cuts);
-        let uses = lines.iter().map(|&line| uses_by_line[line]).collect_vec();
+        let mut uses_by_line = uses(problem, cuts);
+        let uses = lines.iter().map(|&line| std::mem::take(&mut uses_by_line[line])).collect_vec();
         let usable = |coil: &Coil| plant.slitters(coil).map(|line| line.usable_width(coil)).max();
         let wound =
             |coil| whole(coil).heaviest_section_kg().map_or(-1.0, |kg| kg / coil.width.mm());
@@ -74,7 +74,7 @@ impl<'a> Shelves<'a> {
             before: pool(&|listed, _| listed),
             after: pool(&|listed, used| listed.saturating_sub(used)),
             sold_out: pool(&|listed, _| if listed == 0 { 2 } else { 0 }),
-            used: stock.select(|place| uses[place].kg > 0.0),
+            used: stock.select(|place| !uses[place].is_empty()),
             uses,
             taken_by_a_line: stock.select(|place| usable(stock.coils[place]).is_some()),
             lightest_kg_per_mm,
@@ -105,14 +105,13 @@ impl Pool {
     }
 }
 
-fn uses(problem: &Problem, cuts: &[Cut]) -> Vec<Use> {
-    let mut uses = vec![Use::default(); problem.coils.len()];
+fn uses(problem: &Problem, cuts: &[Cut]) -> Vec<Vec<Use>> {
+    let mut uses = vec![Vec::new(); problem.coils.len()];
     for cut in cuts {
         let orders = cut.all_strips().map(|strips| &problem.orders[strips.order]);
         let priority = orders.filter(|order| order.is_firm()).map(|order| order.priority).max();
-        let Use { kg, highest_priority } = &mut uses[cut.coil];
-        *kg += f64::from(cut.count) * cut.run_kg(problem);
-        *highest_priority = priority.max(*highest_priority);
+        let kg = f64::from(cut.count) * cut.run_kg(problem);
+        uses[cut.coil].push(Use { kg, highest_priority: priority });
     }
     uses
 }

@@ -192,8 +192,8 @@ impl<'a> Shelves<'a> {
 
     fn used_up(&self, order: &Order) -> Cause<'a> {
         let (mut suitable_kg, mut outranked_kg) = (0.0, 0.0);
-        for place in (&self.stock.suiting(order) & &self.used).into_ones() {
-            let used = self.uses[place];
+        let places = (&self.stock.suiting(order) & &self.used).into_ones();
+        for used in places.flat_map(|place| &self.uses[place]) {
             suitable_kg += used.kg;
             if order.is_firm() && used.highest_priority > Some(order.priority) {
                 outranked_kg += used.kg;
