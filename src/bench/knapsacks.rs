@@ -62,7 +62,7 @@ impl Shape {
 
 /// The oracle's best fill, and the time that it takes to find it.
 pub fn solve(oracle: &mut dyn Oracle, knapsack: &Knapsack) -> Result<(Fill, Duration)> {
-    let request = Request { above: 0.0, fills: 1, patience: usize::MAX };
+    let request = Request { above: 0.0, fills: 1, node_limit: usize::MAX };
     let meter = Meter::new(&Unwatched, u64::MAX);
     let (mut priced, time) = timed(|| oracle.price(knapsack, request, &meter));
     Ok((priced.fills.pop().context("an oracle found no fill for a knapsack that has one")?, time))

@@ -9,7 +9,7 @@ use super::sheet::{NONE, Sheet, percent, seconds};
 pub use super::trial::Settings;
 use super::trial::{Case, Trial};
 use crate::model::numerals::grouped;
-use crate::solver::Ending;
+use crate::solver::{Ending, MoveStatistics};
 
 /// Problems whose figures are summed up together.
 pub struct Set {
@@ -25,13 +25,15 @@ struct Row {
     firm_shortage_kg: f64,
     lower_bound: Option<f64>,
     gap: Option<f64>,
+    gap_in_steel: Option<f64>,
+    setups: u64,
     time: Duration,
     stop: String,
     costs_at_marks: Vec<Option<f64>>,
 }
 
 /// Solves each problem once. The last row has the set's geometric mean of each cost and bound, its
-/// mean gap, and its total shortage and time.
+/// mean gaps, and its total shortage, setups and time.
 pub fn measure(set: &Set, settings: Settings, marks: &[Duration]) -> Result<String> {
     let trials: Vec<Trial> = set.cases.iter().map(|case| case.solve(settings)).try_collect()?;
     let rows = set.cases.iter().zip(&trials).map(|(case, trial)| Row::of(case, trial, marks));
@@ -39,11 +41,39 @@ pub fn measure(set: &Set, settings: Settings, marks: &[Duration]) -> Result<Stri
     let proven = trials.iter().filter(|trial| trial.ending == Ending::Optimal).count();
     let summary = Row::summing_up(&rows, format!("{proven} optimal"), marks.len());
 
-    let headings = ["Problem", "Cost", "Optimum", "Short kg", "Bound", "Gap", "Seconds", "Stop"];
+    let headings = [
+        "Problem", "Cost", "Optimum", "Short kg", "Bound", "Gap", "Of steel", "Setups", "Seconds",
+        "Stop",
+    ];
     let at_marks = marks.iter().map(|mark| format!("At {}s", mark.as_secs_f64()));
     let mut sheet = Sheet::new(headings.map(str::to_owned).into_iter().chain(at_marks));
     rows.into_iter().chain([summary]).for_each(|row| sheet.add(row.cells()));
-    Ok(format!("{}: {}\n\n{sheet}", crate::report::printable(&set.name), settings.method))
+    let name = crate::report::printable(&set.name);
+    Ok(format!("{name}: {}\n\n{sheet}{}", settings.method, moves(&trials)))
+}
+
+/// What each move did, over all problems. Nothing for a method without moves.
+fn moves(trials: &[Trial]) -> String {
+    let mut moves = Vec::new();
+    trials.iter().flat_map(|trial| &trial.moves).for_each(|figures| figures.add_to(&mut moves));
+    let headings = [
+        "Move",
+        "Tries",
+        "Better plans",
+        "Effort",
+        "Cost saved",
+        "Shortage cured kg",
+        "HiGHS failures",
+    ];
+    let mut sheet = Sheet::new(headings.map(str::to_owned));
+    for &MoveStatistics { name, tries, successes, failures, effort, gain, shortage_cured_kg } in
+        &moves
+    {
+        let figures =
+            [tries.into(), successes.into(), effort, gain, shortage_cured_kg, failures.into()];
+        sheet.add([name.to_owned()].into_iter().chain(figures.map(|figure| grouped(figure, 0))));
+    }
+    if moves.is_empty() { String::new() } else { format!("\n{sheet}") }
 }
 
 impl Row {
@@ -62,6 +92,8 @@ impl Row {
             firm_shortage_kg: trial.figures.firm_shortage_kg,
             lower_bound: trial.lower_bound,
             gap: trial.gap(),
+            gap_in_steel: trial.gap_in_steel(),
+            setups: trial.figures.setups,
             time: trial.time,
             stop: stop.to_owned(),
             costs_at_marks: marks.iter().map(|&mark| trial.cost_at(mark)).collect(),
@@ -77,6 +109,8 @@ impl Row {
             firm_shortage_kg: rows.iter().map(|row| row.firm_shortage_kg).sum(),
             lower_bound: geometric_mean(rows.iter().map(|row| row.lower_bound)),
             gap: mean(rows.iter().map(|row| row.gap)),
+            gap_in_steel: mean(rows.iter().map(|row| row.gap_in_steel)),
+            setups: rows.iter().map(|row| row.setups).sum(),
             time: rows.iter().map(|row| row.time).sum(),
             stop,
             costs_at_marks: (0..marks).map(at_mark).collect(),
@@ -91,7 +125,9 @@ impl Row {
             amount(self.optimum),
             grouped(self.firm_shortage_kg, 0),
             amount(self.lower_bound),
-            self.gap.map_or(NONE.to_owned(), |gap| percent(gap, 2)),
+            self.gap.map_or(NONE.to_owned(), |gap| percent(gap, 1)),
+            self.gap_in_steel.map_or(NONE.to_owned(), |gap| percent(gap, 2)),
+            self.setups.to_string(),
             seconds(self.time),
             self.stop,
         ];

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use crate::generate::Recipe;
 use crate::model::check::check;
 use crate::model::{Cut, Figures, KG_SLACK, Problem};
-use crate::solver::{self, Ending, Method, Monitor, Options, Progress, Step, Task};
+use crate::solver::{self, Ending, Method, Monitor, MoveStatistics, Options, Progress, Step, Task};
 use crate::wire::{self, Request, proto::SolveRequest};
 
 /// A problem to measure on.
@@ -35,6 +35,7 @@ pub struct Trial {
     pub lower_bound: Option<f64>,
     pub ending: Ending,
     pub time: Duration,
+    pub moves: Vec<MoveStatistics>,
     steel_value: f64,
     /// Each change in the best plan, with its time.
     history: Vec<(Duration, Progress)>,
@@ -74,6 +75,7 @@ impl Case {
             lower_bound: outcome.lower_bound,
             ending: outcome.ending,
             time,
+            moves: outcome.moves,
             steel_value: outcome.cuts.iter().map(|cut| steel_value(problem, cut)).sum(),
             history: recorder.history.into_inner().unwrap_or_else(PoisonError::into_inner),
         })
@@ -82,7 +84,7 @@ impl Case {
 
 fn steel_value(problem: &Problem, cut: &Cut) -> f64 {
     let coil = &problem.coils[cut.coil];
-    cut.halves() as f64 / 2.0 * coil.weight_kg * coil.cost_per_kg
+    f64::from(cut.count) * cut.run_kg(problem) * coil.cost_per_kg
 }
 
 impl Trial {
@@ -90,10 +92,19 @@ impl Trial {
         self.figures.cost.total()
     }
 
-    /// The cost above the bound, as a share of the value of the steel that the plan cuts.
+    /// The cost above the bound, as a share of the cost.
     pub fn gap(&self) -> Option<f64> {
+        self.excess_in(self.cost())
+    }
+
+    /// The same as a share of the value of the steel that the plan cuts.
+    pub fn gap_in_steel(&self) -> Option<f64> {
+        self.excess_in(self.steel_value)
+    }
+
+    fn excess_in(&self, whole: f64) -> Option<f64> {
         let excess = (self.cost() - self.lower_bound?).max(0.0);
-        Some(if self.steel_value > 0.0 { excess / self.steel_value } else { 0.0 })
+        Some(if whole > 0.0 { excess / whole } else { 0.0 })
     }
 
     /// The cost of the best plan at a time. `None` while it left more firm shortage than the last

@@ -1,9 +1,13 @@
 //! Seeded problems for benchmarks, tests and load tests. One recipe always gives one problem.
 
+mod campaign;
 mod centre;
 mod dice;
+mod floor;
 mod paper;
 mod planted;
+mod rolls;
+mod rows;
 mod tiny;
 mod works;
 
@@ -22,6 +26,7 @@ pub use paper::STRIP_WIDTHS_MM;
 pub const MAX_ORDERS: u32 = 20_000;
 /// Keeps every multiplied quantity within the contract's limits.
 pub const MAX_MULTIPLE: u32 = 10_000;
+const MAX_QUANTITY: u32 = 1_000_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Kind {
@@ -35,6 +40,18 @@ pub enum Kind {
     Centre,
     /// Wide strips and a random mix of every rule, small enough to list every pattern
     Tiny,
+    /// The same with a random mix of the shop floor's rules too
+    TinyFloor,
+    /// Weighed coils, tolerances of 5% and dear setups, made from a plan of few layouts
+    Campaign,
+    /// A campaign on two lines, with measured thickness, a trim limit, part runs and due dates
+    Floor,
+    /// A works' order book in one grade and one stage, where any order can go on any coil
+    Pool,
+    /// The paper's conditions with one row for each weighed coil
+    Weighed,
+    /// Plain cutting stock in which a setup costs as much as a roll
+    Rolls,
 }
 
 /// All that decides a generated problem.
@@ -70,6 +87,12 @@ impl Recipe {
             Kind::Works => (works::problem(self.orders, dice), None),
             Kind::Centre => (centre::problem(self.orders, dice), None),
             Kind::Tiny => (tiny::problem(self.orders, dice), None),
+            Kind::TinyFloor => (floor::of_tiny(tiny::problem(self.orders, dice), dice), None),
+            Kind::Campaign => (campaign::problem(self.orders, dice), None),
+            Kind::Floor => (floor::of_campaign(campaign::problem(self.orders, dice), dice), None),
+            Kind::Pool => (works::pool(self.orders, dice), None),
+            Kind::Weighed => (rows::weighed(paper::problem(self.orders, groups, dice), dice), None),
+            Kind::Rolls => (rolls::problem(self.orders, dice), None),
             Kind::Planted => {
                 let (problem, optimum) = planted::problem(self.orders, groups, dice);
                 (problem, Some(optimum * f64::from(self.multiple)))
@@ -103,7 +126,7 @@ impl fmt::Display for Kind {
 
 fn multiply(problem: &mut proto::Problem, multiple: u32) {
     for coil in &mut problem.coils {
-        coil.quantity = Some(coil.quantity.unwrap_or(1) * multiple);
+        coil.quantity = Some(coil.quantity.unwrap_or(1).saturating_mul(multiple).min(MAX_QUANTITY));
     }
     for order in &mut problem.orders {
         let limits = order.min_weight_kg.iter_mut().chain(&mut order.max_weight_kg);

@@ -18,6 +18,21 @@ const STOCK_PER_KG_ORDERED: f64 = 1.5;
 /// A grade, and an index into [`COIL_THICKNESSES_MM`].
 type Material = (u32, usize);
 
+/// The same book in one grade and one thickness, slit in one stage, so that any order can go on any
+/// coil.
+pub fn pool(orders: u32, dice: &mut Dice) -> Problem {
+    let mut order = |number| Order { thickness_mm: None, ..order(number, (0, 0), dice) };
+    let orders: Vec<Order> = (0..orders).map(&mut order).collect();
+    let kg: f64 = orders.iter().map(|order| order.weight_kg).sum();
+    let coils = (0..coils_for(kg)).map(|number| coil(number as usize, (0, 0), dice)).collect();
+    let plant = Plant { edge_trim_mm: COIL_TRIM_MM, max_pieces: Some(12), ..Default::default() };
+    Problem { coils, orders, plant: Some(plant), horizon: None }
+}
+
+fn coils_for(ordered_kg: f64) -> u32 {
+    (ordered_kg * STOCK_PER_KG_ORDERED / HEAVIEST_COIL_KG).ceil() as u32 + 2
+}
+
 pub fn problem(orders: u32, dice: &mut Dice) -> Problem {
     let grades = orders.div_ceil(ORDERS_PER_GRADE).min(MAX_GRADES);
     let mut demand_kg: BTreeMap<Material, f64> = BTreeMap::new();
@@ -33,7 +48,7 @@ pub fn problem(orders: u32, dice: &mut Dice) -> Problem {
     }
     let mut coils = Vec::new();
     for (material, kg) in demand_kg {
-        for _ in 0..(kg * STOCK_PER_KG_ORDERED / HEAVIEST_COIL_KG).ceil() as u32 + 2 {
+        for _ in 0..coils_for(kg) {
             coils.push(coil(coils.len(), material, dice));
         }
     }

@@ -1,54 +1,6 @@
-//! What the solver is given and what it gives back. It has no clock and no channel of its own.
+//! What the solver tells its caller. It has no clock and no channel of its own.
 
-use std::num::NonZeroUsize;
-
-use super::Method;
-use crate::model::{Cut, Problem};
-
-/// One problem to solve.
-#[derive(Clone, Copy)]
-pub struct Task<'a> {
-    pub problem: &'a Problem,
-    /// Cuts that the plan must contain. They are valid together.
-    pub locked_cuts: &'a [Cut],
-    /// Cuts that, with the locked ones, form a valid plan to improve on.
-    pub start_cuts: &'a [Cut],
-    pub options: Options,
-    pub threads: NonZeroUsize,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Options {
-    pub method: Method,
-    pub seed: u64,
-    /// Stop once the plan is proven to be within this share of its cost of the optimum.
-    pub gap: f64,
-    pub effort_limit: Option<u32>,
-    /// A step of `auto` to leave out, so that a benchmark can measure what it contributes.
-    pub without: Option<Step>,
-}
-
-/// The steps of `auto` that it can do without.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
-    WholeStripRows,
-    Diving,
-    Rediving,
-    Squeezing,
-    Polishing,
-    Closing,
-}
-
-impl Step {
-    pub const ALL: [(Self, &str); 6] = [
-        (Self::WholeStripRows, "whole-strip-rows"),
-        (Self::Diving, "diving"),
-        (Self::Rediving, "rediving"),
-        (Self::Squeezing, "squeezing"),
-        (Self::Polishing, "polishing"),
-        (Self::Closing, "closing"),
-    ];
-}
+use crate::model::Cut;
 
 /// The solver's link to the outside. Its calls come often and from any thread, so they are cheap.
 pub trait Monitor: Sync {
@@ -89,6 +41,8 @@ pub struct Outcome {
     /// No plan with at most the firm shortage of `cuts` costs less.
     pub lower_bound: Option<f64>,
     pub ending: Ending,
+    /// Of each move of `auto` that was tried.
+    pub moves: Vec<MoveStatistics>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,4 +54,38 @@ pub enum Ending {
     Stopped,
     /// The method has nothing more to try.
     Completed,
+}
+
+/// The name of a move of `auto`, or of something else that it can do without.
+pub type Step = &'static str;
+
+/// What the jobs of one move did.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MoveStatistics {
+    pub name: Step,
+    pub tries: u32,
+    /// The tries that gave a better plan.
+    pub successes: u32,
+    /// The programs on which HiGHS failed.
+    pub failures: u32,
+    /// In the units of the effort limit.
+    pub effort: f64,
+    /// By how much it lowered the cost, where firm shortage stayed the same.
+    pub gain: f64,
+    pub shortage_cured_kg: f64,
+}
+
+impl MoveStatistics {
+    /// Adds these figures to those of their move in a list.
+    pub fn add_to(self, list: &mut Vec<Self>) {
+        let Some(sum) = list.iter_mut().find(|known| known.name == self.name) else {
+            return list.push(self);
+        };
+        sum.tries += self.tries;
+        sum.successes += self.successes;
+        sum.failures += self.failures;
+        sum.effort += self.effort;
+        sum.gain += self.gain;
+        sum.shortage_cured_kg += self.shortage_cured_kg;
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::Monitor;
+use super::interface::{Monitor, Progress};
 
 /// Work is counted in units of roughly a nanosecond, and `effort_limit` in millions of them.
 pub const MILLI: u64 = 1_000_000;
@@ -12,11 +12,12 @@ pub struct Meter<'a> {
     monitor: &'a dyn Monitor,
     spent: Cell<u64>,
     budget: u64,
+    failures: Cell<u32>,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(monitor: &'a dyn Monitor, budget: u64) -> Self {
-        Self { monitor, spent: Cell::new(0), budget }
+        Self { monitor, spent: Cell::new(0), budget, failures: Cell::new(0) }
     }
 
     pub fn for_effort_limit(monitor: &'a dyn Monitor, limit: Option<u32>) -> Self {
@@ -35,6 +36,15 @@ impl<'a> Meter<'a> {
         self.spent.get()
     }
 
+    /// Notes that HiGHS gave no answer, though nothing had stopped it.
+    pub fn count_failure(&self) {
+        self.failures.set(self.failures.get() + 1);
+    }
+
+    pub fn failures(&self) -> u32 {
+        self.failures.get()
+    }
+
     pub fn left(&self) -> u64 {
         self.budget.saturating_sub(self.spent())
     }
@@ -48,6 +58,7 @@ impl<'a> Meter<'a> {
         let inner = Self::new(self.monitor, budget.min(self.left()));
         let outcome = work(&inner);
         self.spend(inner.spent() as usize);
+        self.failures.set(self.failures() + inner.failures());
         outcome
     }
 }
@@ -58,7 +69,7 @@ impl Monitor for std::sync::atomic::AtomicBool {
         self.load(std::sync::atomic::Ordering::Relaxed)
     }
 
-    fn report(&self, _: super::Progress) {}
+    fn report(&self, _: Progress) {}
 }
 
 /// Never stops a search, and drops its progress.
@@ -69,5 +80,5 @@ impl Monitor for Unwatched {
         false
     }
 
-    fn report(&self, _: super::Progress) {}
+    fn report(&self, _: Progress) {}
 }

@@ -5,13 +5,20 @@ use std::str::FromStr;
 
 use itertools::Itertools;
 
-use super::paper::Combination;
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Method {
     #[default]
     Auto,
     Paper(Combination),
+}
+
+/// The procedures for unrestricted and for restricted patterns: combinations 1 to 4 of section 5.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Combination {
+    CompmtComprestmt,
+    CompmtComprest,
+    CompexComprestmt,
+    CompexComprest,
 }
 
 impl Method {

@@ -2,7 +2,8 @@
 //!
 //! # The formulation
 //!
-//! A *pattern* p is one way to slit one *feed*: a whole coil of a stock line, or half of one.
+//! A *pattern* p is one way to slit one *feed*: a whole coil of a stock line, or a half or a part of
+//! one, on one line.
 //!
 //! ```text
 //! minimise    Σp cost(p) · runs(p)  +  Σi cost_i(made_i)
@@ -23,28 +24,30 @@
 //! The first bracket is the same for every pattern of a feed. The second is what the strips are
 //! worth, and they must fit in compartments that fit the coil: a compartmented knapsack.
 //!
-//! `auto` tightens this relaxation and searches for whole runs. `paper` has the published methods.
+//! `search` tightens this relaxation, and looks for whole runs and few setups. `paper` has the
+//! published methods.
 
-mod auto;
-mod column_generation;
-mod draft;
-mod highs;
 mod instance;
 mod interface;
-mod master;
+mod lp;
 pub mod meter;
 mod method;
 pub mod paper;
-mod pattern;
+mod plan;
 pub mod pricing;
+mod search;
+mod task;
 
-pub use interface::{Ending, Monitor, Options, Outcome, Phase, Progress, Step, Task};
+pub use interface::{Ending, Monitor, MoveStatistics, Outcome, Phase, Progress, Step};
+pub use lp::highs::is_running as has_stray_thread;
 pub use method::Method;
+pub use search::steps;
+pub use task::{Options, Task};
 
 /// Searches until the plan is good enough, or a limit or the monitor stops it.
 pub fn solve(task: &Task, monitor: &dyn Monitor) -> Outcome {
     match task.options.method {
-        Method::Auto => auto::solve(task, monitor),
+        Method::Auto => search::solve(task, monitor),
         Method::Paper(combination) => paper::solve(task, combination, monitor),
     }
 }

@@ -14,10 +14,10 @@ pub struct GenerateArgs {
     /// What kind of problem to make
     #[arg(value_enum)]
     kind: Kind,
-    /// Number of orders [default: 30, or 4 for tiny]
+    /// Number of orders [default: 30, or 4 for the tiny kinds]
     #[arg(long, value_parser = value_parser!(u32).range(1..=i64::from(MAX_ORDERS)))]
     orders: Option<u32>,
-    /// Number of groups in a paper or planted problem [default: the square root of --orders]
+    /// Number of groups in a paper, weighed or planted problem [default: the square root of --orders]
     #[arg(long, value_parser = value_parser!(u32).range(1..))]
     groups: Option<u32>,
     /// Multiply every order and stock quantity by this
@@ -48,10 +48,14 @@ pub fn run(args: &GenerateArgs) -> Result<()> {
 
 impl GenerateArgs {
     fn recipe(&self) -> Result<Recipe> {
-        let orders = self.orders.unwrap_or(if self.kind == Kind::Tiny { 4 } else { 30 });
+        let orders = self.orders.unwrap_or(if matches!(self.kind, Kind::Tiny | Kind::TinyFloor) {
+            4
+        } else {
+            30
+        });
         if let Some(groups) = self.groups {
-            let has_groups = matches!(self.kind, Kind::Paper | Kind::Planted);
-            ensure!(has_groups, "--groups applies only to paper and planted problems");
+            let has_groups = matches!(self.kind, Kind::Paper | Kind::Planted | Kind::Weighed);
+            ensure!(has_groups, "--groups applies only to paper, weighed and planted problems");
             ensure!(groups <= orders, "--groups is {groups}, but there are only {orders} orders");
         }
         let recipe = Recipe::new(self.kind, orders, self.seed);

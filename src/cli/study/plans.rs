@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::value_parser;
 use itertools::{Itertools, iproduct};
 
@@ -14,16 +14,17 @@ use crate::bench::plans::{self, Set, Settings};
 use crate::cli::output::print;
 use crate::generate::{Kind, MAX_MULTIPLE, MAX_ORDERS, Recipe};
 use crate::report::printable;
-use crate::solver::{Method, Step};
+use crate::solver::{Method, Step, steps};
 use crate::wire::json;
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Gap is the cost above the bound, as a share of the value of the steel cut. \
-    The last row of a set has the geometric mean of each cost and bound, the mean gap, and the \
-    total firm shortage and time."
+    after_help = "Gap is the cost above the bound, as a share of the cost, and beside it as a share of \
+    the value of the steel cut. The last row of a set has the geometric mean of each cost and \
+    bound, the mean gaps, and the total firm shortage, setups and time. A second table says what \
+    each move of the search did."
 )]
 pub struct PlansArgs {
     /// JSON requests, or folders of them. Each folder is a set [default: generated problems]
@@ -34,7 +35,7 @@ pub struct PlansArgs {
     #[arg(value_parser = by_name(Method::ALL.map(|method| (method, method.name()))))]
     method: Vec<Method>,
     /// Leave this step out of auto, to see what it contributes
-    #[arg(long, value_name = "STEP", value_parser = by_name(Step::ALL))]
+    #[arg(long, value_name = "STEP", value_parser = step_by_name())]
     without: Option<Step>,
     /// Threads to search with
     #[arg(long, default_value = "1")]
@@ -151,6 +152,23 @@ fn by_name<T: Copy + Send + Sync + 'static, const N: usize>(
         let choice = choices.iter().find(|(_, name)| *name == given);
         choice.map(|&(value, _)| value).ok_or("it is not one of the choices")
     })
+}
+
+fn step_by_name() -> impl TypedValueParser<Value = Step> {
+    const OLDER_NAMES: [(&str, Step); 5] = [
+        ("diving", "dive"),
+        ("rediving", "neighbourhood-dive"),
+        ("squeezing", "squeeze"),
+        ("polishing", "anneal"),
+        ("closing", "enumerate"),
+    ];
+    let older = OLDER_NAMES.map(|(name, _)| PossibleValue::new(name).hide(true));
+    PossibleValuesParser::new(steps().into_iter().map(PossibleValue::new).chain(older)).try_map(
+        |given| {
+            let mut names = steps().into_iter().map(|step| (step, step)).chain(OLDER_NAMES);
+            names.find(|(name, _)| *name == given).map(|(_, step)| step).ok_or("it is not a step")
+        },
+    )
 }
 
 pub fn positive_duration(text: &str) -> Result<Duration> {

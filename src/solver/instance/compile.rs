@@ -1,156 +1,138 @@
 //! Builds an instance from a problem and its locked cuts.
+//!
+//! Orders and stock are sorted by what they are, and equal coils become one stock line, so a book
+//! gives the same instance however its rows are split or shuffled.
 
-use std::collections::BTreeMap;
+use std::cmp::Ordering;
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
-use super::{Demand, Feed, Group, Instance, Material, Stock, Terms};
-use crate::model::{Coil, Cut, Figures, Length, Making, Problem, Slitter};
+use super::material::materials;
+use super::{Demand, Extent, Feed, Instance, Layout, Limits, RunCost, SLACK_KG};
+use crate::model::{Coil, Cut, Figures, KG_SLACK, Length, Problem, Slitter};
 use crate::solver::meter::Meter;
-use crate::solver::pattern::layout_of_cut;
+
+/// What locked cuts leave of one row of the stock.
+struct Row {
+    coil: usize,
+    halves: u64,
+    feeds: Vec<Feed>,
+}
 
 impl Instance {
     /// `None` if the meter runs out first, which only a vast problem or a tiny limit can cause.
     pub fn compile(problem: &Problem, locked: &[Cut], meter: &Meter) -> Option<Self> {
         let taken = Figures::of(problem, locked);
-        let plant = &problem.plant;
-        let demands = (problem.orders.iter().zip(&taken.orders).enumerate())
-            .map(|(index, (order, locked))| Demand::new(index, order).after(locked.made_kg))
-            .sorted_by_key(|demand| demand.width)
-            .collect_vec();
-        let terms = Terms {
-            max_sections: plant.max_sections,
-            cross_cut_cost: plant.cross_cut_cost,
-            setup_cost: plant.setup_cost,
-            remnant: plant.remnant,
-            cost_scale: 1.0,
-            paid_layouts: locked.iter().map(|cut| layout_of_cut(problem, cut)).collect(),
-        };
-        let mut materials = Materials::new(problem, &demands);
-        let mut instance = Self { terms, ..Self::default() };
-        // Materials that are alike get neighbouring numbers, and a dive works through them in turn.
-        let coils = problem.coils.iter().enumerate();
-        for (index, coil) in coils.sorted_by_key(|(_, coil)| (&coil.grade, coil.thickness)) {
-            let halves = 2 * u64::from(coil.quantity) - taken.halves_used[index];
-            let Some(slitter) = plant.slitter(0, coil) else { continue };
-            if halves > 0 && slitter.usable_width(coil) > Length::ZERO {
-                let material = materials.index_for(index, meter)?;
-                instance.add_stock(index, coil, slitter, halves, material);
-            }
-        }
-        instance.materials = materials.list;
-        instance.demands = demands;
-        instance.measure_cost_scale();
-        Some(instance)
-    }
-
-    fn add_stock(
-        &mut self,
-        index: usize,
-        coil: &Coil,
-        slitter: Slitter,
-        halves_left: u64,
-        material: usize,
-    ) {
-        let first = self.feeds.len();
-        let sizes: &[u64] = if coil.splittable { &[2, 1] } else { &[2] };
-        for &halves in sizes {
-            let share = halves as f64 / 2.0;
-            self.feeds.push(Feed {
-                stock: self.stock.len(),
-                material,
-                halves,
-                usable_width: slitter.usable_width(coil),
-                max_pieces: slitter.max_pieces.unwrap_or(u32::MAX),
-                kg_per_nanometre: share * coil.weight_kg / coil.width.nanometres() as f64,
-                cost_per_kg: coil.cost_per_kg,
-                run_cost: share * (coil.weight_kg * coil.cost_per_kg + coil.use_cost),
-            });
-        }
-        self.stock.push(Stock { coil: index, halves: halves_left, feeds: first..self.feeds.len() });
-    }
-}
-
-/// Orders by whether they are rolled, their final thickness and their group.
-type Sorted<'a> = BTreeMap<(bool, Length, &'a str), Vec<usize>>;
-
-/// The distinct materials. Coils that make the same orders in the same ways share one, so that
-/// stock with measured thicknesses does not take memory for every coil and order.
-struct Materials<'a> {
-    problem: &'a Problem,
-    demands: &'a [Demand],
-    /// The demands that name each grade; under `None`, those that take any.
-    by_grade: FxHashMap<Option<&'a str>, Vec<usize>>,
-    keys: Vec<usize>,
-    of_coils: FxHashMap<usize, usize>,
-    of_orders: FxHashMap<Vec<(bool, Vec<usize>)>, usize>,
-    list: Vec<Material>,
-}
-
-impl<'a> Materials<'a> {
-    fn new(problem: &'a Problem, demands: &'a [Demand]) -> Self {
-        let mut by_grade: FxHashMap<_, Vec<usize>> = FxHashMap::default();
-        for (index, demand) in demands.iter().enumerate() {
-            let grades = &problem.orders[demand.order].grades;
-            let named = grades.iter().unique().map(|grade| Some(grade.as_str()));
-            for grade in named.chain(grades.is_empty().then_some(None)) {
-                by_grade.entry(grade).or_default().push(index);
-            }
-        }
-        let (of_coils, of_orders) = Default::default();
-        Self {
-            problem,
-            demands,
-            by_grade,
-            keys: problem.material_keys(),
-            of_coils,
-            of_orders,
-            list: Vec::new(),
-        }
-    }
-
-    fn index_for(&mut self, coil: usize, meter: &Meter) -> Option<usize> {
-        let (key, coil) = (self.keys[coil], &self.problem.coils[coil]);
-        if let Some(&known) = self.of_coils.get(&key) {
-            return Some(known);
-        }
-        if meter.is_exhausted() {
-            return None;
-        }
-        let lists = self.sort_orders(coil).into_iter();
-        let lists = lists.map(|((rolled, ..), orders)| (rolled, orders)).collect_vec();
-        meter.spend(lists.iter().map(|(_, orders)| 50 * orders.len()).sum());
-        let index = *self.of_orders.entry(lists).or_insert_with_key(|lists| {
-            self.list.push(material(self.problem, lists));
-            self.list.len() - 1
+        let demands = demands(problem, locked, &taken);
+        let (materials, of_coils) = materials(problem, &demands, meter)?;
+        let rows = problem.coils.iter().enumerate().map(|(index, coil)| Row {
+            coil: index,
+            halves: 2 * u64::from(coil.quantity) - taken.halves_used[index],
+            feeds: feeds(problem, coil, of_coils[index]),
         });
-        self.of_coils.insert(key, index);
-        Some(index)
-    }
+        let id = |row: &Row| &problem.coils[row.coil].id;
+        let rows = rows
+            .filter(|row| row.halves > 0 && !row.feeds.is_empty())
+            .sorted_by(|a, b| a.compare(b).then_with(|| id(a).cmp(id(b))))
+            .collect_vec();
+        meter.spend(500 * rows.len());
 
-    fn sort_orders(&self, coil: &'a Coil) -> Sorted<'a> {
-        let accepting = |grade| self.by_grade.get(&grade).into_iter().flatten().copied();
-        let mut sorted = Sorted::new();
-        for index in accepting(None).merge(accepting(Some(coil.grade.as_str()))) {
-            let order = &self.problem.orders[self.demands[index].order];
-            if let Some(making) = self.problem.plant.making(order, coil) {
-                let key = (making == Making::Rolled, order.final_thickness(coil), &*order.group);
-                sorted.entry(key).or_default().push(index);
-            }
+        let paid_layouts = locked.iter().map(|cut| Layout::of_cut(problem, cut)).collect();
+        let mut instance = Self { demands, materials, paid_layouts, ..Self::default() };
+        // The halves of two coils make no whole one, so a row with an odd half stays apart.
+        for equal in rows.chunk_by(|a, b| a.compare(b).is_eq() && a.halves.is_multiple_of(2)) {
+            let coils = equal.iter().map(|row| (row.coil, row.halves));
+            let halves = equal.iter().map(|row| row.halves).sum();
+            instance.add_stock(coils.collect(), halves, equal[0].feeds.iter().copied());
         }
-        sorted
+        Some(instance.measured())
     }
 }
 
-fn material(problem: &Problem, lists: &[(bool, Vec<usize>)]) -> Material {
-    let mut material = Material::default();
-    for (rolled, orders) in lists {
-        match if *rolled { problem.plant.rolled } else { problem.plant.unrolled } {
-            Some(route) => material.groups.push(Group { route, orders: orders.clone() }),
-            None => material.direct.extend(orders),
+impl Row {
+    fn compare(&self, other: &Self) -> Ordering {
+        let key = |feed: &Feed| (feed.material, feed.limits, feed.loads(), feed.cost, feed.line);
+        let by_feeds = self.feeds.iter().map(key).partial_cmp(other.feeds.iter().map(key));
+        by_feeds.unwrap_or(Ordering::Equal).then((self.halves % 2).cmp(&(other.halves % 2)))
+    }
+}
+
+fn demands(problem: &Problem, locked: &[Cut], taken: &Figures) -> Vec<Demand> {
+    let strips = locked.iter().flat_map(Cut::all_strips);
+    let set_up: FxHashSet<Length> = strips.map(|it| problem.orders[it.order].width).collect();
+    let demands =
+        problem.orders.iter().zip(&taken.orders).enumerate().map(|(index, (order, made))| {
+            let width_is_set_up = set_up.contains(&order.width);
+            Demand { width_is_set_up, ..Demand::new(index, order).after(made.made_kg) }
+        });
+    let key = |it: &Demand| (it.width, it.target_kg.to_bits(), &problem.orders[it.order].id);
+    demands.sorted_by_key(key).collect()
+}
+
+/// On each line that takes the coil: the whole coil, and then its half and its parts.
+fn feeds(problem: &Problem, coil: &Coil, material: usize) -> Vec<Feed> {
+    let plant = &problem.plant;
+    let load = |kg: f64| kg / coil.width.nanometres() as f64;
+    let mut extents = vec![(Extent::Whole, load(coil.weight_kg))];
+    if coil.splittable {
+        extents.push((Extent::Half, load(coil.weight_kg / 2.0)));
+    }
+    if let Some(parts) = plant.part_runs.filter(|_| coil.splittable) {
+        let (least_kg, most_kg) =
+            (parts.min_run_kg.max(KG_SLACK), coil.weight_kg - parts.min_rest_kg);
+        if least_kg <= most_kg {
+            let (lightest, heaviest) = (load(least_kg), load(most_kg));
+            extents
+                .extend([heaviest, lightest].map(|end| (Extent::Part { lightest, heaviest }, end)));
         }
     }
-    material.direct.sort_unstable();
-    material
+    let mut feeds = Vec::new();
+    for line in 0..plant.lines.len() {
+        let Some((limits, cost)) =
+            plant.slitter(line, coil).and_then(|it| terms(problem, coil, it))
+        else {
+            continue;
+        };
+        feeds.extend(extents.iter().map(|&(extent, load)| {
+            let parting = if extent == Extent::Whole { 0.0 } else { plant.part_run_cost };
+            let cost = RunCost { per_run: cost.per_run + parting, ..cost };
+            Feed { stock: 0, line, material, extent, load, limits, cost }
+        }));
+    }
+    feeds
+}
+
+/// `None` if the edge trim leaves no width, or is itself over the trim limit.
+fn terms(problem: &Problem, coil: &Coil, slitter: Slitter) -> Option<(Limits, RunCost)> {
+    let Slitter {
+        edge_trim,
+        max_pieces,
+        max_widths,
+        max_trim,
+        max_section_kg,
+        run_cost,
+        setup_cost,
+    } = slitter;
+    let (plant, usable_width) = (&problem.plant, coil.width - edge_trim);
+    let limits = Limits {
+        coil_width: coil.width,
+        usable_width,
+        max_pieces: max_pieces.unwrap_or(u32::MAX),
+        max_widths: max_widths.unwrap_or(u32::MAX),
+        max_scrap: max_trim.map_or(usable_width, |most| (most - edge_trim).min(usable_width)),
+        min_remnant: plant.remnant.map(|rule| rule.min_width),
+        max_section_load: (max_section_kg + SLACK_KG) / coil.width.nanometres() as f64,
+        max_sections: plant.max_sections,
+    };
+    let cost = RunCost {
+        per_kg_lost: coil.cost_per_kg,
+        per_kg_run: coil.use_cost / coil.weight_kg,
+        per_run: run_cost,
+        per_cross_cut: plant.cross_cut_cost,
+        per_remnant: plant.remnant.map_or(0.0, |rule| rule.cost),
+        remnant_share: plant.remnant.map_or(0.0, |rule| rule.value_share),
+        per_layout: setup_cost,
+    };
+    (usable_width > Length::ZERO && limits.max_scrap >= Length::ZERO).then_some((limits, cost))
 }

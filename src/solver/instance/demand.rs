@@ -1,6 +1,7 @@
 //! What an order still asks for, and what each delivered weight costs.
 
-use super::SectionLimits;
+use super::feed::Feed;
+use super::sections::SectionLimits;
 use crate::model::{KG_SLACK, Length, Order};
 
 /// A shade under the checker's slack, so that rounding never carries a plan over a limit.
@@ -19,23 +20,30 @@ pub struct Demand {
     pub surplus_price: f64,
     /// `None` for a firm order.
     pub shortage_price: Option<f64>,
+    pub priority: i32,
+    /// The place of its priority among those of the instance's firm orders. 0 is the highest.
+    pub rank: usize,
+    /// What its firm shortage counts for where priorities must become one number. 1 at rank 0.
+    pub importance: f64,
     pub section_limits: SectionLimits,
+    /// Whether a layout that is already set up has a strip of this width.
+    pub width_is_set_up: bool,
+    /// Whether another part of the problem has this width, and so could share a setup.
+    pub width_is_shared: bool,
 }
 
 /// What a search that minimises one number charges for firm shortage.
 #[derive(Clone, Copy, Debug)]
-pub struct FirmPrice {
-    pub per_kg: f64,
-    /// A smaller shortage is charged as this much, or it would be cheaper than the run to cure it.
-    pub least_kg: f64,
+pub enum FirmPrice {
+    /// The same for each kg, at every priority.
+    PerKg(f64),
+    /// This for each kg at the highest priority and less below, but never less for a shortage than
+    /// this, or a small one would be cheaper than the run to cure it.
+    Overriding(f64),
 }
 
 impl FirmPrice {
-    pub const FREE: Self = Self::linear(0.0);
-
-    pub const fn linear(per_kg: f64) -> Self {
-        Self { per_kg, least_kg: 0.0 }
-    }
+    pub const FREE: Self = Self::PerKg(0.0);
 }
 
 impl Demand {
@@ -48,15 +56,19 @@ impl Demand {
             max_kg: order.max_weight_kg,
             surplus_price: order.surplus_cost_per_kg,
             shortage_price: order.shortage_cost_per_kg,
+            priority: order.priority,
+            rank: 0,
+            importance: 1.0,
             section_limits: SectionLimits::of(order),
+            width_is_set_up: false,
+            width_is_shared: false,
         }
     }
 
     /// What remains once `made_kg` are delivered. Surplus that is made already is not charged again.
     pub fn after(&self, made_kg: f64) -> Self {
-        let min_kg = self.min_kg - made_kg;
         Self {
-            min_kg: if min_kg > SLACK_KG { min_kg } else { 0.0 },
+            min_kg: self.shortage_kg(made_kg),
             target_kg: (self.target_kg - made_kg).max(0.0),
             max_kg: self.max_kg - made_kg,
             ..*self
@@ -91,26 +103,35 @@ impl Demand {
 
     /// The cost of surplus and shortage if `made_kg` are delivered.
     pub fn cost(&self, made_kg: f64, firm: FirmPrice) -> f64 {
-        let surplus = self.surplus_cost(made_kg);
-        match (self.shortage_kg(made_kg), self.shortage_price) {
-            (0.0, _) => surplus,
-            (kg, Some(price)) => surplus + price * kg,
-            (kg, None) => surplus + firm.per_kg * kg.max(firm.least_kg),
-        }
+        let shortage = match (self.shortage_kg(made_kg), self.shortage_price, firm) {
+            (0.0, ..) => 0.0,
+            (kg, Some(price), _) | (kg, None, FirmPrice::PerKg(price)) => price * kg,
+            (kg, None, FirmPrice::Overriding(price)) => price * (kg * self.importance).max(1.0),
+        };
+        shortage + self.surplus_cost(made_kg)
     }
 
-    /// The most strips of this weight that the order may take.
-    pub fn allowed_strips(&self, strip_kg: f64) -> u32 {
-        ((self.max_kg + SLACK_KG) / strip_kg) as u32
+    /// The most strips from this feed that the order may take.
+    pub fn allowed_strips(&self, feed: &Feed) -> u32 {
+        ((self.max_kg + SLACK_KG) / feed.least_kg(self.width)) as u32
     }
 
-    /// The most strips that can lower the cost of a plan, setups aside. Surplus only pays where it
-    /// is cheaper than scrapping the steel.
-    pub fn useful_strips(&self, strip_kg: f64, steel_price: f64) -> u32 {
-        let allowed = self.allowed_strips(strip_kg);
-        if self.surplus_price < steel_price {
+    /// The most strips that can lower the cost of a plan, but for sharing a setup or filling a coil
+    /// to its trim limit. Surplus only pays where it is cheaper than scrapping the steel.
+    pub fn useful_strips(&self, feed: &Feed) -> u32 {
+        let allowed = self.allowed_strips(feed);
+        if self.surplus_price < feed.cost.per_kg_lost {
             return allowed;
         }
-        allowed.min(((self.full_kg() - SLACK_KG) / strip_kg).ceil() as u32)
+        allowed.min(((self.full_kg() - SLACK_KG) / feed.least_kg(self.width)).ceil() as u32)
+    }
+
+    /// The useful strips, or all that are allowed where a run may need them to keep its limits.
+    pub fn sufficient_strips(&self, feed: &Feed) -> u32 {
+        if feed.limits.allow_dropping_strips() {
+            self.useful_strips(feed)
+        } else {
+            self.allowed_strips(feed)
+        }
     }
 }

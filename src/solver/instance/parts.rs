@@ -1,23 +1,28 @@
-//! Splits an instance into parts that share no coil, order or setup, and can be solved apart.
+//! Splits an instance into parts that share no coil and no order, and can be solved apart.
 
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::{Feed, Group, Instance, Material, Stock};
+use super::Instance;
 use crate::solver::meter::Meter;
+
+/// A book of up to this many orders is kept whole wherever it could share a setup.
+const FEW_ORDERS: usize = 12;
+/// In a larger one, parts are joined if one has more than this share of its widths from the other.
+const KINDRED_SHARE: f64 = 0.6;
 
 impl Instance {
     /// Orders that no coil can make, and coils that make no order, are in no part.
     pub fn parts(&self, meter: &Meter) -> Vec<Self> {
         let feeds_by_material =
-            (0..self.feeds.len()).into_group_map_by(|&f| self.feeds[f].material);
+            (0..self.feeds.len()).into_group_map_by(|&feed| self.feeds[feed].material);
         let mut links = Links((0..self.demands.len()).collect());
         let mut makeable = vec![false; self.demands.len()];
         let mut an_order_of = vec![None; self.materials.len()];
         for (index, material) in self.materials.iter().enumerate() {
+            let Some(feeds) = feeds_by_material.get(&index) else { continue };
             for (order, group) in material.orders() {
-                let feeds = &feeds_by_material[&index];
                 if self.can_make(feeds, order, group, meter) {
                     makeable[order] = true;
                     links.join(*an_order_of[index].get_or_insert(order), order);
@@ -25,62 +30,45 @@ impl Instance {
             }
         }
         let orders = (0..self.demands.len()).filter(|&order| makeable[order]).collect_vec();
-        if self.terms.setup_cost > 0.0 {
-            for (&a, &b) in orders.iter().tuple_windows() {
-                if self.demands[a].width == self.demands[b].width {
-                    links.join(a, b);
-                }
-            }
+        let by_width = orders.chunk_by(|&a, &b| self.demands[a].width == self.demands[b].width);
+        let by_width = by_width.collect_vec();
+        if self.setup_cost > 0.0 {
+            links.join_kindred(&by_width, orders.len() <= FEW_ORDERS);
+        }
+        let mut demands = self.demands.clone();
+        for equal in by_width {
+            let is_shared = !equal.iter().map(|&order| links.root(order)).all_equal();
+            equal.iter().for_each(|&order| demands[order].width_is_shared = is_shared);
         }
 
         let mut members: BTreeMap<usize, (Vec<usize>, Vec<usize>)> = BTreeMap::new();
         for order in orders {
             members.entry(links.root(order)).or_default().0.push(order);
         }
-        for (index, stock) in self.stock.iter().enumerate() {
-            if let Some(order) = an_order_of[self.feeds[stock.feeds.start].material] {
-                members.entry(links.root(order)).or_default().1.push(index);
+        for stock in 0..self.stock.len() {
+            if let Some(order) = an_order_of[self.material_of(stock)] {
+                members.entry(links.root(order)).or_default().1.push(stock);
             }
         }
-        members.values().map(|(orders, stock)| self.restricted_to(orders, stock)).collect()
+        let part = |(orders, stock): &(Vec<usize>, Vec<usize>)| {
+            self.restricted_to(
+                (orders, |order| demands[order]),
+                (stock, |line| self.stock[line].halves),
+            )
+        };
+        members.values().map(part).collect()
     }
 
     /// In doubt, once the meter has run out, it can.
     fn can_make(&self, feeds: &[usize], order: usize, group: Option<usize>, meter: &Meter) -> bool {
         let makes = |&feed: &usize| {
             meter.spend(20);
-            self.stock[self.feeds[feed].stock].halves >= self.feeds[feed].halves
+            let feed = &self.feeds[feed].at_any_load();
+            self.stock[feed.stock].halves >= feed.halves()
                 && self.most_strips(feed, order, group) > 0
-                && self.demands[order].allows(self.strip_kg(feed, order))
+                && self.demands[order].allowed_strips(feed) > 0
         };
         feeds.first().is_some_and(makes) || meter.is_exhausted() || feeds.iter().any(makes)
-    }
-
-    fn restricted_to(&self, orders: &[usize], stock: &[usize]) -> Self {
-        let demands = orders.iter().map(|&order| self.demands[order]).collect();
-        let mut part = Self { demands, terms: self.terms.clone(), ..Self::default() };
-        let renumber = |list: &[usize]| {
-            list.iter().filter_map(|order| orders.binary_search(order).ok()).collect_vec()
-        };
-        let mut materials = BTreeMap::new();
-        for line in stock.iter().map(|&index| &self.stock[index]) {
-            let first = part.feeds.len();
-            for feed in &self.feeds[line.feeds.clone()] {
-                let material = *materials.entry(feed.material).or_insert_with(|| {
-                    let Material { direct, groups } = &self.materials[feed.material];
-                    let groups = (groups.iter())
-                        .map(|group| Group { route: group.route, orders: renumber(&group.orders) })
-                        .filter(|group| !group.orders.is_empty());
-                    let material = Material { direct: renumber(direct), groups: groups.collect() };
-                    part.materials.push(material);
-                    part.materials.len() - 1
-                });
-                part.feeds.push(Feed { stock: part.stock.len(), material, ..feed.clone() });
-            }
-            part.stock.push(Stock { feeds: first..part.feeds.len(), ..line.clone() });
-        }
-        part.measure_cost_scale();
-        part
     }
 }
 
@@ -99,5 +87,26 @@ impl Links {
     fn join(&mut self, a: usize, b: usize) {
         let (a, b) = (self.root(a), self.root(b));
         self.0[a.max(b)] = a.min(b);
+    }
+
+    /// Joins the parts that are likely to share a setup, or all that could. In a large book nearly
+    /// all could, by some chance pair of equal widths, and one vast part is slow to search.
+    fn join_kindred(&mut self, by_width: &[&[usize]], joins_all: bool) {
+        let mut widths: BTreeMap<usize, usize> = BTreeMap::new();
+        let mut common: BTreeMap<(usize, usize), usize> = BTreeMap::new();
+        for orders in by_width {
+            let parts = orders.iter().map(|&order| self.root(order)).sorted().dedup().collect_vec();
+            parts.iter().for_each(|&part| *widths.entry(part).or_default() += 1);
+            for pair in parts.into_iter().tuple_windows() {
+                *common.entry(pair).or_default() += 1;
+            }
+        }
+        for ((a, b), count) in common {
+            let are_kindred =
+                count > 1 && count as f64 > KINDRED_SHARE * widths[&a].max(widths[&b]) as f64;
+            if joins_all || are_kindred {
+                self.join(a, b);
+            }
+        }
     }
 }

@@ -92,7 +92,7 @@ impl Chooser {
             direct: 0..count,
             capacity: knapsack.capacity,
             max_pieces: knapsack.max_pieces,
-            remnant: knapsack.remnant,
+            leftover: knapsack.leftover,
             ..Knapsack::default()
         };
         let core = self.0.best(&of_first(able_to_beat(above).min(CORE)), above, meter);
@@ -146,7 +146,7 @@ fn undominated(
 /// The density at which a greedy filling runs out of room, and its value if pieces could be divided.
 fn dantzig(knapsack: &Knapsack, pieces: &mut [Item]) -> (f64, f64) {
     pieces.sort_by(|a, b| density(b).total_cmp(&density(a)));
-    let of_remnant = knapsack.remnant.map_or(0.0, |remnant| remnant.value_per_nanometre);
+    let of_remnant = knapsack.leftover.remnant.map_or(0.0, |remnant| remnant.value_per_nanometre);
     let (mut room, mut value) = (knapsack.capacity.nanometres() as f64, 0.0);
     for piece in pieces.iter().take_while(|piece| density(piece) > of_remnant) {
         let width = piece.width.nanometres() as f64 * f64::from(piece.most);

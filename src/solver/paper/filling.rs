@@ -10,7 +10,7 @@ use super::choice::{Choice, Chooser, Copies};
 use super::optimum::Solver;
 use crate::model::{Length, Strips};
 use crate::solver::meter::Meter;
-use crate::solver::pattern::Slitting;
+use crate::solver::plan::Slitting;
 use crate::solver::pricing::{Fill, Item, Knapsack, Priced, Request};
 
 /// A coil that is being filled.
@@ -40,7 +40,7 @@ impl Filling {
     }
 
     fn remnant_value(&self) -> f64 {
-        self.rest.remnant_value(self.rest.capacity, self.rest.max_pieces)
+        self.rest.leftover_value(self.rest.capacity, self.rest.max_pieces)
     }
 
     fn add(&mut self, choice: Choice, solver: &mut Solver, meter: &Meter) {

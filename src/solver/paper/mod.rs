@@ -33,10 +33,11 @@ use tracing::info_span;
 pub use compex::Compex;
 pub use compmt::Compmt;
 
-use super::draft::Draft;
 use super::instance::Instance;
 use super::meter::Meter;
-use super::pricing::Oracle;
+use super::method::Combination;
+use super::plan::Draft;
+use super::pricing::{ExactOracle, Knapsack, Oracle, Priced, Request};
 use super::{Ending, Monitor, Outcome, Phase, Progress, Task};
 use crate::model::{Cut, Figures};
 use comprest::Comprest;
@@ -44,15 +45,6 @@ use comprestmt::Comprestmt;
 
 /// A plan this close to its bound, as a share of its cost, differs from it only by rounding.
 const OPTIMAL_GAP: f64 = 1e-6;
-
-/// The procedures for unrestricted and for restricted patterns: combinations 1 to 4 of section 5.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Combination {
-    CompmtComprestmt,
-    CompmtComprest,
-    CompexComprestmt,
-    CompexComprest,
-}
 
 impl Combination {
     fn procedures(self) -> (Box<dyn Oracle>, Box<dyn Oracle>) {
@@ -65,35 +57,60 @@ impl Combination {
     }
 }
 
+/// A procedure of the paper. Those know no limit on trim or on widths, so the exact pricing stands
+/// in on a slitter that has one.
+struct WithinLimits {
+    procedure: Box<dyn Oracle>,
+    exact: ExactOracle,
+}
+
+impl WithinLimits {
+    fn new(procedure: Box<dyn Oracle>) -> Self {
+        Self { procedure, exact: ExactOracle::default() }
+    }
+}
+
+impl Oracle for WithinLimits {
+    fn price(&mut self, knapsack: &Knapsack, request: Request, meter: &Meter) -> Priced {
+        if knapsack.limits_trim() || knapsack.limits_widths() {
+            let node_limit = request.node_limit.min(optimum::NODE_LIMIT);
+            self.exact.price(knapsack, Request { node_limit, ..request }, meter)
+        } else {
+            self.procedure.price(knapsack, request, meter)
+        }
+    }
+}
+
 pub fn solve(task: &Task, combination: Combination, monitor: &dyn Monitor) -> Outcome {
     let meter = &Meter::for_effort_limit(monitor, task.options.effort_limit);
     let mut answer = Answer::new(task, monitor);
     let Some(instance) = &Instance::compile(task.problem, task.locked_cuts, meter) else {
         return answer.interrupted();
     };
-    let (mut unrestricted, mut restricted) = combination.procedures();
+    let (unrestricted, restricted) = combination.procedures();
+    let [mut unrestricted, mut restricted] = [unrestricted, restricted].map(WithinLimits::new);
 
     // The method has no plan until its very end, so repetition alone makes one to fall back on.
     let mut fallback = Draft::empty(instance);
     info_span!("construction")
-        .in_scope(|| repetition::complete(instance, &mut fallback, &mut *restricted, meter));
-    answer.offer(fallback.to_cuts(instance));
+        .in_scope(|| repetition::complete(instance, &mut fallback, &mut restricted, meter));
+    answer.offer(fallback.to_cuts(instance, &[]));
     answer.report(Phase::ColumnGeneration);
 
     let mut draft = Draft::empty(instance);
     answer.relaxed_bound = info_span!("column_generation")
-        .in_scope(|| rounding::round_first(instance, &mut draft, &mut *unrestricted, meter));
+        .in_scope(|| rounding::round_first(instance, &mut draft, &mut unrestricted, meter));
     answer.report(Phase::Rounding);
     info_span!("rounding").in_scope(|| {
-        rounding::round_residuals(instance, &mut draft, &mut *restricted, meter);
-        repetition::complete(instance, &mut draft, &mut *restricted, meter);
+        rounding::round_residuals(instance, &mut draft, &mut restricted, meter);
+        repetition::complete(instance, &mut draft, &mut restricted, meter);
     });
 
     if meter.is_exhausted() {
-        answer.offer(draft.to_cuts(instance));
+        answer.offer(draft.to_cuts(instance, &[]));
         return answer.interrupted();
     }
-    answer.completed(draft.to_cuts(instance))
+    answer.completed(draft.to_cuts(instance, &[]))
 }
 
 /// The plan in hand, the locked cuts included, and what is proven about it.
@@ -164,6 +181,6 @@ impl<'a> Answer<'a> {
 
     fn ended(self, ending: Ending) -> Outcome {
         self.report(Phase::Rounding);
-        Outcome { lower_bound: self.lower_bound(), cuts: self.cuts, ending }
+        Outcome { lower_bound: self.lower_bound(), cuts: self.cuts, ending, moves: Vec::new() }
     }
 }

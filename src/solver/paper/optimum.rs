@@ -4,16 +4,16 @@ use crate::solver::meter::Meter;
 use crate::solver::pricing::{ExactOracle, Knapsack, Oracle, Priced, Request};
 
 /// The steps of one search. Only knapsacks with many near ties need more, and stay unproven.
-const PATIENCE: usize = 20_000;
+pub const NODE_LIMIT: usize = 20_000;
 
 #[derive(Default)]
 pub struct Solver(ExactOracle);
 
 impl Solver {
-    /// The best fill worth more than `above`. A search of limited patience may settle for a good
+    /// The best fill worth more than `above`. A search with a node limit may settle for a good
     /// fill, so it is asked for a better one until it has none.
     pub fn best(&mut self, knapsack: &Knapsack, above: f64, meter: &Meter) -> Priced {
-        let mut request = Request { above, fills: 1, patience: PATIENCE };
+        let mut request = Request { above, fills: 1, node_limit: NODE_LIMIT };
         let mut best = Priced::default();
         loop {
             let priced = self.0.price(knapsack, request, meter);

@@ -8,20 +8,20 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::solver::draft::{Batch, Draft};
-use crate::solver::instance::{FirmPrice, Instance, SLACK_KG};
+use crate::solver::instance::{Feed, FirmPrice, Instance, SLACK_KG};
 use crate::solver::meter::Meter;
-use crate::solver::pattern::Pattern;
+use crate::solver::plan::Pattern;
+use crate::solver::plan::{Batch, Draft};
 use crate::solver::pricing::{FeedPricer, Oracle, Request, Worth};
 
 /// The feeds that compete for each pattern: all of the paper's three coils and their halves. Of a
 /// larger stock, they are those that did best when they were last tried.
 const RIVALS: usize = 6;
-const REQUEST: Request = Request { above: 0.0, fills: 1, patience: usize::MAX };
+const REQUEST: Request = Request { above: 0.0, fills: 1, node_limit: usize::MAX };
 
 pub fn complete(instance: &Instance, draft: &mut Draft, oracle: &mut dyn Oracle, meter: &Meter) {
     let mut pricer = FeedPricer::default();
-    let firm_price = instance.overriding_firm_price();
+    let firm_price = FirmPrice::Overriding(instance.overriding_firm_price());
     // Ratios are not negative, so their bits are in the same order as they are.
     let mut queue: BinaryHeap<_> =
         (0..instance.feeds.len()).map(|feed| Reverse((0, feed))).collect();
@@ -29,9 +29,9 @@ pub fn complete(instance: &Instance, draft: &mut Draft, oracle: &mut dyn Oracle,
         let remaining = Remaining { instance, draft, firm_price };
         let rate = |Reverse((_, feed))| {
             (draft.runs_left(instance, feed) > 0).then_some(())?;
-            let fill =
-                pricer.price((instance, feed), &remaining, oracle, REQUEST, meter).fills.pop();
-            let pattern = Pattern::new(instance, feed, fill?.slitting);
+            let posed = (instance, &instance.feeds[feed]);
+            let fill = pricer.price(posed, &remaining, oracle, REQUEST, meter).fills.pop();
+            let pattern = Pattern::new(instance, feed, fill?.slitting)?;
             Some((remaining.cost_ratio(&pattern)?, pattern))
         };
         // A feed that has nothing worth cutting leaves the queue, since demand only falls.
@@ -65,8 +65,18 @@ impl Remaining<'_> {
     }
 
     fn repetitions(&self, pattern: &Pattern) -> u32 {
-        let by_order = pattern.totals.iter().map(|it| self.most(pattern.feed, it.order) / it.count);
-        by_order.fold(self.draft.room_for(self.instance, pattern), u32::min)
+        let strip_kg = |order| self.instance.strip_kg(pattern.feed, order);
+        let needed =
+            pattern.totals.iter().map(|it| self.needed(it.order, strip_kg(it.order)) / it.count);
+        // Fillers are needed by nobody, so a pattern that has some runs once.
+        needed.min().unwrap_or(0).max(1).min(self.draft.room_for(self.instance, pattern))
+    }
+
+    /// The strips that meet the order, or as many of them as it may take.
+    fn needed(&self, order: usize, strip_kg: f64) -> u32 {
+        let demand = self.draft.demand(self.instance, order);
+        let allowed = ((demand.max_kg + SLACK_KG) / strip_kg) as u32;
+        allowed.min(((demand.min_kg - SLACK_KG) / strip_kg).ceil() as u32)
     }
 
     /// By how much further kg lower the order's cost.
@@ -78,15 +88,17 @@ impl Remaining<'_> {
 
 /// The strips that meet an order share its gain equally.
 impl Worth for Remaining<'_> {
-    fn most(&self, feed: usize, order: usize) -> u32 {
+    fn most(&self, feed: &Feed, order: usize) -> u32 {
         let demand = self.draft.demand(self.instance, order);
-        let strip_kg = self.instance.strip_kg(feed, order);
-        demand.allowed_strips(strip_kg).min(((demand.min_kg - SLACK_KG) / strip_kg).ceil() as u32)
+        match self.needed(order, feed.kg(demand.width)) {
+            0 if !feed.limits.allow_dropping_strips() => demand.allowed_strips(feed),
+            needed => needed,
+        }
     }
 
-    fn value(&self, feed: usize, order: usize, count: u32) -> f64 {
-        let strips = f64::from(self.most(feed, order));
-        self.gain(order, strips * self.instance.strip_kg(feed, order)) * f64::from(count) / strips
+    fn value(&self, order: usize, strip_kg: f64, count: u32) -> f64 {
+        let strips = f64::from(self.needed(order, strip_kg).max(1));
+        self.gain(order, strips * strip_kg) * f64::from(count) / strips
     }
 
     fn is_linear(&self, _: usize) -> bool {

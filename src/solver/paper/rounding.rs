@@ -6,12 +6,12 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::model::KG_SLACK;
-use crate::solver::column_generation::{Goal, generate_columns};
-use crate::solver::draft::{Batch, Draft};
-use crate::solver::instance::{FirmPrice, Instance};
-use crate::solver::master::{Formulation, Master, Memory, Patterns};
+use crate::solver::instance::{Extent, FirmPrice, Instance};
+use crate::solver::lp::column_generation::{Goal, generate_columns};
+use crate::solver::lp::master::{Formulation, Master, Patterns, WarmStart};
 use crate::solver::meter::Meter;
-use crate::solver::pattern::Pattern;
+use crate::solver::plan::Pattern;
+use crate::solver::plan::{Batch, Draft};
 use crate::solver::pricing::Oracle;
 
 /// Runs this close to the next whole number, or half, have reached it.
@@ -34,7 +34,7 @@ pub fn round_first(
         demand.min_kg = (demand.min_kg - KG_SLACK).max(0.0);
         demand.max_kg += KG_SLACK;
     }
-    let (solution, bound) = relax(&lenient, draft, Patterns::Unrestricted, oracle, meter)?;
+    let (solution, bound) = relax(&lenient, draft, Patterns::All, oracle, meter)?;
     round_down(instance, draft, solution);
     bound.is_finite().then_some(bound)
 }
@@ -66,12 +66,13 @@ pub(super) fn relax(
     let formulation = Formulation {
         whole_strips: false,
         patterns,
-        firm_price: FirmPrice::linear(instance.overriding_firm_price().per_kg),
+        firm_price: FirmPrice::PerKg(instance.overriding_firm_price()),
         guess_setups: false,
         halves: None,
     };
     let feeds = (0..instance.feeds.len()).collect_vec();
-    let mut master = Master::new(instance, draft, &feeds, formulation, &Memory::default(), meter)?;
+    let mut master =
+        Master::new(instance, draft, &feeds, formulation, &WarmStart::default(), meter)?;
     let relaxation = generate_columns(&mut master, oracle, Goal::OPTIMUM, meter)?;
     Some((master.runs(), relaxation.bound))
 }
@@ -83,22 +84,22 @@ pub(super) fn round_down(instance: &Instance, draft: &mut Draft, solution: Solut
         draft.add(instance, Batch { pattern, runs });
     };
     for (pattern, runs) in solution {
+        // A part that stood for every weight is tried at its own.
+        let Some(pattern) = Pattern::new(instance, pattern.feed, pattern.slitting.clone()) else {
+            continue;
+        };
         let runs = runs + RUNS_SLACK;
         let half = if runs.fract() >= 0.5 { on_half_coil(instance, &pattern) } else { None };
-        add(pattern, runs as u32);
+        add(Arc::new(pattern), runs as u32);
         if let Some(half) = half {
             add(Arc::new(half), 1);
         }
     }
 }
 
-/// `None` if the coil is not splittable or is a half already, or if the strips would be too light.
+/// `None` if the coil is not splittable or is not run whole, or if the strips would be too light.
 fn on_half_coil(instance: &Instance, pattern: &Pattern) -> Option<Pattern> {
-    let line = &instance.stock[instance.feeds[pattern.feed].stock];
-    let half = line.feeds.clone().find(|&feed| feed > pattern.feed)?;
-    let ranges = || pattern.totals.iter().map(|strips| instance.sections(half, strips.order));
-    let fewest = ranges().map(|range| *range.start()).max()?;
-    ranges()
-        .all(|range| range.contains(&fewest))
-        .then(|| Pattern::new(instance, half, pattern.slitting.clone()))
+    let feed = Some(&instance.feeds[pattern.feed]).filter(|feed| feed.extent == Extent::Whole)?;
+    let half = instance.find_feed(feed.stock, feed.line, Extent::Half)?;
+    Pattern::new(instance, half, pattern.slitting.clone())
 }

@@ -2,24 +2,28 @@
 
 use std::ops::RangeInclusive;
 
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 
 use super::ExactOracle;
-use super::knapsack::{Fill, Item, Knapsack, KnapsackGroup, Oracle, Priced, Remnant, Request};
-use crate::solver::instance::Instance;
+use super::knapsack::{Fill, Item, Knapsack, KnapsackGroup, Oracle, Priced, Request};
+use crate::solver::instance::{Feed, Instance, Limits, RunCost};
 use crate::solver::meter::Meter;
 
 /// An order with more strips in one run than this is valued as if each were the first.
 pub const MAX_CURVE: u32 = 64;
 
-/// What strips are worth beyond the steel that they save from scrap.
+/// What the strips of one feed are worth beyond the steel that they save from scrap.
 pub trait Worth {
-    /// The most strips of the order that a run of the feed may have.
-    fn most(&self, feed: usize, order: usize) -> u32;
-    /// Subadditive in `count`.
-    fn value(&self, feed: usize, order: usize, count: u32) -> f64;
+    /// The most strips of the order that a run may have.
+    fn most(&self, feed: &Feed, order: usize) -> u32;
+    /// Unless it is subadditive in `count`, the best fill may be missed and the bound is none.
+    fn value(&self, order: usize, strip_kg: f64, count: u32) -> f64;
     /// Whether the value is in proportion to the count.
     fn is_linear(&self, order: usize) -> bool;
+    /// The orders to consider, if not all of the material's, in the order of `Material::orders`.
+    fn shortlist(&self) -> Option<&[(usize, Option<usize>)]> {
+        None
+    }
 }
 
 /// Keeps its lists between calls only to reuse their memory.
@@ -40,16 +44,18 @@ impl FeedPricer {
     /// The best fills of a feed. Their values and the bound are net of cross cuts.
     pub fn price(
         &mut self,
-        (instance, feed): (&Instance, usize),
+        (instance, feed): (&Instance, &Feed),
         worth: &impl Worth,
         oracle: &mut dyn Oracle,
         request: Request,
         meter: &Meter,
     ) -> Priced {
         self.collect_offers(instance, feed, worth, meter);
-        self.drop_worthless_strips();
+        if feed.limits.allow_dropping_strips() {
+            self.drop_worthless_strips();
+        }
         let mut all = Priced { fills: Vec::new(), bound: Some(f64::NEG_INFINITY) };
-        for sections in self.section_choices(instance) {
+        for sections in self.section_choices(feed) {
             let shearing = self.pose(instance, feed, sections);
             let enough = all.fills.get(request.fills - 1).map_or(request.above, |fill| fill.value);
             let priced = oracle.price(
@@ -70,7 +76,7 @@ impl FeedPricer {
     /// Every fill of a feed worth more than `above`, some more than once, unless there are over `most`.
     pub fn list(
         &mut self,
-        (instance, feed): (&Instance, usize),
+        (instance, feed): (&Instance, &Feed),
         worth: &impl Worth,
         above: f64,
         most: usize,
@@ -78,7 +84,7 @@ impl FeedPricer {
     ) -> Option<Vec<Fill>> {
         self.collect_offers(instance, feed, worth, meter);
         let (mut oracle, mut fills) = (ExactOracle::default(), Vec::new());
-        for sections in self.section_choices(instance) {
+        for sections in self.section_choices(feed) {
             let shearing = self.pose(instance, feed, sections);
             fills.extend(oracle.list(
                 &self.knapsack,
@@ -93,7 +99,7 @@ impl FeedPricer {
     fn collect_offers(
         &mut self,
         instance: &Instance,
-        feed: usize,
+        feed: &Feed,
         worth: &impl Worth,
         meter: &Meter,
     ) {
@@ -101,7 +107,11 @@ impl FeedPricer {
         curves.clear();
         self.offers.clear();
         let mut work = 200;
-        for (order, group) in instance.material(feed).orders() {
+        let orders = match worth.shortlist() {
+            Some(orders) => Either::Left(orders.iter().copied()),
+            None => Either::Right(instance.materials[feed.material].orders()),
+        };
+        for (order, group) in orders {
             work += 5;
             let wanted = worth.most(feed, order);
             let most =
@@ -109,8 +119,9 @@ impl FeedPricer {
             if most == 0 {
                 continue;
             }
-            let steel = instance.strip_kg(feed, order) * instance.feeds[feed].cost_per_kg;
-            let value = |count| steel * f64::from(count) + worth.value(feed, order, count);
+            let strip_kg = feed.kg(instance.demands[order].width);
+            let steel = strip_kg * feed.cost.per_kg_lost;
+            let value = |count| steel * f64::from(count) + worth.value(order, strip_kg, count);
             let curve = (!worth.is_linear(order) && (2..=MAX_CURVE).contains(&most)).then(|| {
                 curves.extend((1..=most).map(value));
                 curves.len() - most as usize
@@ -122,7 +133,7 @@ impl FeedPricer {
         meter.spend(work + 60 * self.offers.len() + 15 * curves.len());
     }
 
-    /// Taking a strip out of a fill leaves a fill, so only strips that add value matter.
+    /// Where taking a strip out of a fill leaves a fill, only strips that add value matter.
     fn drop_worthless_strips(&mut self) {
         let knapsack = &self.knapsack;
         self.offers.retain_mut(|Offer { item, .. }| {
@@ -136,13 +147,13 @@ impl FeedPricer {
                 };
                 item.most = (1..=item.most).fold(1, better);
             }
-            item.value > 0.0
+            knapsack.value(item, item.most) > 0.0
         });
     }
 
     /// Each count at which another order becomes possible. Where shearing is free, a count is left
     /// out if the next one allows all the same orders.
-    fn section_choices(&self, instance: &Instance) -> Vec<u32> {
+    fn section_choices(&self, feed: &Feed) -> Vec<u32> {
         let mut counts =
             self.offers.iter().map(|offer| *offer.sections.start()).dedup().collect_vec();
         counts.sort_unstable();
@@ -150,7 +161,7 @@ impl FeedPricer {
         let Some(&last) = counts.last() else { return vec![1] };
         let matters = |&(&count, &next): &(&u32, &u32)| {
             let mut ranges = self.offers.iter().map(|offer| &offer.sections);
-            instance.terms.cross_cut_cost > 0.0
+            feed.cost.per_cross_cut > 0.0
                 || ranges.any(|range| range.contains(&count) && !range.contains(&next))
         };
         counts
@@ -163,14 +174,29 @@ impl FeedPricer {
     }
 
     /// Sets the knapsack up for this many sections, and returns what they cost.
-    fn pose(&mut self, instance: &Instance, feed: usize, sections: u32) -> f64 {
-        let (knapsack, run) = (&mut self.knapsack, &instance.feeds[feed]);
-        knapsack.capacity = run.usable_width;
-        knapsack.max_pieces = run.max_pieces;
-        knapsack.remnant = instance.terms.remnant.map(|rule| Remnant {
-            min_width: rule.min_width,
-            value_per_nanometre: run.kg_per_nanometre * run.cost_per_kg * rule.value_share,
-        });
+    fn pose(&mut self, instance: &Instance, feed: &Feed, sections: u32) -> f64 {
+        let RunCost {
+            per_kg_lost: _in_values,
+            per_kg_run: _same_for_every_fill,
+            per_run: _,
+            per_cross_cut,
+            per_remnant: _in_leftover_rule,
+            remnant_share: _,
+            per_layout: _not_of_one_run,
+        } = feed.cost;
+        let Limits {
+            coil_width: _,
+            usable_width,
+            max_pieces,
+            max_widths,
+            max_scrap: _in_leftover_rule,
+            min_remnant: _,
+            max_section_load: _in_offers,
+            max_sections: _,
+        } = feed.limits;
+        let knapsack = &mut self.knapsack;
+        (knapsack.capacity, knapsack.leftover) = (usable_width, feed.leftover_rule());
+        (knapsack.max_pieces, knapsack.max_widths) = (max_pieces, max_widths);
         knapsack.items.clear();
         knapsack.groups.clear();
         knapsack.direct = 0..0;
@@ -182,12 +208,12 @@ impl FeedPricer {
             match offers[0].group {
                 None => knapsack.direct = items,
                 Some(group) if !items.is_empty() => {
-                    let route = instance.material(feed).groups[group].route;
+                    let route = instance.materials[feed.material].groups[group].route;
                     knapsack.groups.push(KnapsackGroup { route, items });
                 }
                 Some(_) => {}
             }
         }
-        f64::from(sections - 1) * instance.terms.cross_cut_cost
+        f64::from(sections - 1) * per_cross_cut
     }
 }

@@ -32,6 +32,8 @@ pub struct Grid {
     pub cell: i64,
     /// By how much a leftover may be wider than the cells that it is counted as.
     pub slack: i64,
+    /// By how many cells a leftover may be counted too wide, since its neighbours were rounded down.
+    pub overcount: usize,
 }
 
 impl Detail {
@@ -60,10 +62,18 @@ impl Grid {
         };
         let (capacity, exact) = (knapsack.capacity.nanometres(), exact_cell(knapsack));
         if capacity / exact <= most_exact.min(affordable) {
-            return Self { cell: exact, slack: capacity % exact };
+            return Self { cell: exact, slack: capacity % exact, overcount: 0 };
         }
         let cell = capacity / coarse.min(affordable) + 1;
-        Self { cell, slack: cell - 1 }
+        let narrowest =
+            narrowest(knapsack, &(0..knapsack.items.len())).unwrap_or(knapsack.capacity);
+        let strips = (capacity / narrowest.nanometres().max(1)) as usize;
+        let roundings = if knapsack.groups.is_empty() {
+            strips.min(knapsack.max_pieces as usize)
+        } else {
+            2 * strips
+        };
+        Self { cell, slack: cell - 1, overcount: roundings + 1 }
     }
 }
 
@@ -91,7 +101,7 @@ fn binding_pieces(knapsack: &Knapsack) -> Option<u32> {
         Some(group.route.compartment_width(narrowest(knapsack, &group.items)?))
     });
     let piece = compartments.chain(narrowest(knapsack, &knapsack.direct)).min()?;
-    let last = knapsack.remnant.map_or(piece, |remnant| remnant.min_width.min(piece));
+    let last = knapsack.leftover.remnant.map_or(piece, |remnant| remnant.min_width.min(piece));
     (piece * limit + last <= knapsack.capacity).then_some(limit)
 }
 

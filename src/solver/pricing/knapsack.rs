@@ -1,18 +1,21 @@
-//! The compartmented knapsack of Hoto et al. (2003), with knife limits and a remnant.
+//! The compartmented knapsack of Hoto et al. (2003), with the limits of a real slitter.
 
 use std::ops::Range;
 
 use crate::model::{Length, Route, Strips};
+use crate::solver::instance::LeftoverRule;
 use crate::solver::meter::Meter;
-use crate::solver::pattern::Slitting;
+use crate::solver::plan::Slitting;
 
 /// Choose strips and compartments for one coil so that they are worth the most.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Knapsack {
     pub capacity: Length,
     /// Direct strips, compartments and a remnant together.
     pub max_pieces: u32,
-    pub remnant: Option<Remnant>,
+    /// Different widths among direct strips and compartments.
+    pub max_widths: u32,
+    pub leftover: LeftoverRule,
     /// The direct strips, and then those of each group.
     pub items: Vec<Item>,
     pub direct: Range<usize>,
@@ -40,12 +43,6 @@ pub struct KnapsackGroup {
     pub items: Range<usize>,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Remnant {
-    pub min_width: Length,
-    pub value_per_nanometre: f64,
-}
-
 /// A solution. It may have no strips.
 #[derive(Clone, Debug)]
 pub struct Fill {
@@ -63,12 +60,12 @@ pub struct Request {
     pub fills: usize,
     /// The steps that a search may take before it settles for what it has. Once it has a fill, it
     /// goes on only briefly, unless this is `usize::MAX`.
-    pub patience: usize,
+    pub node_limit: usize,
 }
 
 impl Request {
     pub fn prove_best(self) -> bool {
-        self.patience == usize::MAX
+        self.node_limit == usize::MAX
     }
 }
 
@@ -96,10 +93,33 @@ impl Priced {
 
 /// Values closer than this differ only by rounding.
 pub(super) fn tolerance(value: f64) -> f64 {
-    1e-11 * value.abs().clamp(1.0, 1e300)
+    1e-11 * value.abs().min(1e300)
+}
+
+impl Default for Knapsack {
+    fn default() -> Self {
+        Self {
+            capacity: Length::ZERO,
+            max_pieces: u32::MAX,
+            max_widths: u32::MAX,
+            leftover: LeftoverRule::SCRAP_ANY,
+            items: Vec::new(),
+            direct: 0..0,
+            groups: Vec::new(),
+            curves: Vec::new(),
+        }
+    }
 }
 
 impl Knapsack {
+    pub fn limits_trim(&self) -> bool {
+        self.leftover.max_scrap < self.capacity
+    }
+
+    pub fn limits_widths(&self) -> bool {
+        self.max_widths < self.max_pieces
+    }
+
     /// The value of `count` strips of an item, up to its `most`.
     pub fn value(&self, item: &Item, count: u32) -> f64 {
         match item.curve {
@@ -108,14 +128,9 @@ impl Knapsack {
         }
     }
 
-    /// What is won back from the leftover width, if a piece is left to cut it off.
-    pub fn remnant_value(&self, leftover: Length, pieces_left: u32) -> f64 {
-        match self.remnant {
-            Some(remnant) if pieces_left > 0 && leftover >= remnant.min_width => {
-                remnant.value_per_nanometre * leftover.nanometres() as f64
-            }
-            _ => 0.0,
-        }
+    /// What is won back from the leftover width. Negative infinity if it is not allowed.
+    pub fn leftover_value(&self, leftover: Length, pieces_left: u32) -> f64 {
+        self.leftover.settle(leftover, pieces_left).map_or(f64::NEG_INFINITY, |it| it.value())
     }
 
     /// The value of filling the whole width with whatever is worth the most for its width.
@@ -128,7 +143,7 @@ impl Knapsack {
             let inside = (route.max_width - route.edge_trim).nanometres() as f64;
             (densest(items) * inside - route.cost) / route.max_width.nanometres() as f64
         });
-        let of_remnant = self.remnant.map_or(0.0, |remnant| remnant.value_per_nanometre);
+        let of_remnant = self.leftover.remnant.map_or(0.0, |remnant| remnant.value_per_nanometre);
         let density = of_groups.fold(densest(&self.direct).max(of_remnant), f64::max);
         density * self.capacity.nanometres() as f64
     }

@@ -2,7 +2,8 @@
 //!
 //! Vectorised dynamic programs (`tables`) bound what any remaining width can still be worth. A
 //! depth-first search (`search`) follows those bounds, and enforces what the tables leave out: an
-//! order's limit across compartments, and widths finer than their grid. Where they leave nothing
+//! order's limit across compartments, the limit on different widths, and widths finer than their
+//! grid. Where they leave nothing
 //! out, which is the usual case, it walks straight to the optimum. A knapsack in which no limit
 //! binds at all needs neither the layers nor the search, and has a shorter way (`unlimited`).
 
@@ -28,7 +29,7 @@ use tables::Tables;
 use unlimited::Unlimited;
 
 /// The steps of a search on the rough grid, before the full one is tried.
-const ROUGH_PATIENCE: usize = 3_000;
+const ROUGH_NODE_LIMIT: usize = 3_000;
 
 /// The exact oracle. It keeps its tables between calls only to reuse their memory.
 #[derive(Default)]
@@ -78,7 +79,7 @@ impl Oracle for ExactOracle {
         }
         // A rough grid that ignores knives is many times cheaper, and usually guides the search well.
         if !grid::is_exact_when_rough(knapsack) {
-            let brief = Request { patience: request.patience.min(ROUGH_PATIENCE), ..request };
+            let brief = Request { node_limit: request.node_limit.min(ROUGH_NODE_LIMIT), ..request };
             let priced = self.attempt(knapsack, Detail::Rough, brief, meter);
             let enough = !priced.fills.is_empty() && !request.prove_best();
             if enough || priced.is_settled(request) {

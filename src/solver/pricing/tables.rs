@@ -20,13 +20,13 @@ pub struct Tables {
     /// The best value of strips that take exactly a width.
     groups: Vec<Table>,
     /// The compartments that may be part of a fill, in no order.
-    pub compartments: Vec<Compartment>,
+    pub compartments: Vec<CompartmentSize>,
     best_by_width: Vec<f64>,
 }
 
 /// All compartments of a group whose strips take the same cells.
 #[derive(Clone, Copy, Debug)]
-pub struct Compartment {
+pub struct CompartmentSize {
     pub group: usize,
     pub cells: usize,
     pub least_width: Length,
@@ -51,6 +51,7 @@ impl Tables {
             self.cells(knapsack.capacity),
             0.0,
         );
+        self.forbid_wide_scrap(knapsack, &grid);
         work += self.add_compartments(knapsack);
         self.add_remnant(knapsack, grid.slack);
         work += self.coil.add_items(knapsack, &knapsack.direct, self.cell);
@@ -98,29 +99,43 @@ impl Tables {
             let strips = Length::from_nanometres(cells as i64 * self.cell).max(narrowest);
             let least_width = route.compartment_width(strips);
             let value = value - route.cost;
-            self.compartments.push(Compartment { group: index, cells, least_width, value });
+            self.compartments.push(CompartmentSize { group: index, cells, least_width, value });
         }
         work + 3 * widest
     }
 
-    /// Only widths at which the value rises can matter to the unbounded knapsack.
+    /// Makes the room that nothing fills worthless only up to the trim limit, and impossible beyond.
+    fn forbid_wide_scrap(&mut self, knapsack: &Knapsack, grid: &Grid) {
+        if knapsack.limits_trim() {
+            let allowed = self.cells(knapsack.leftover.max_scrap) + grid.overcount + 1;
+            let Table { values, rows, cells } = &mut self.coil;
+            for row in values.chunks_mut(*cells).take(*rows) {
+                row.iter_mut().skip(allowed).for_each(|value| *value = f64::NEG_INFINITY);
+            }
+        }
+    }
+
+    /// Only widths at which the value rises can matter, unless a trim limit calls for a filler.
     fn add_compartments(&mut self, knapsack: &Knapsack) -> usize {
         let Table { values, rows, cells: row_length } = &mut self.coil;
         self.best_by_width.clear();
         let mut narrowest = i64::MAX;
-        for compartment in self.compartments.iter().filter(|compartment| compartment.value > 0.0) {
+        let needs_fillers = knapsack.limits_trim();
+        let least_value = if needs_fillers { f64::NEG_INFINITY } else { 0.0 };
+        for compartment in self.compartments.iter().filter(|it| it.value > least_value) {
             let cells = (compartment.least_width.nanometres() / self.cell) as usize;
-            self.best_by_width.resize(self.best_by_width.len().max(cells + 1), 0.0);
+            self.best_by_width.resize(self.best_by_width.len().max(cells + 1), least_value);
             self.best_by_width[cells] = self.best_by_width[cells].max(compartment.value);
             narrowest = narrowest.min(compartment.least_width.nanometres());
         }
         let (first_layer, mut work) = (&mut values[..*rows * *row_length], 0);
-        let mut best_so_far = 0.0;
+        let mut best_so_far = least_value;
         for (cells, &value) in self.best_by_width.iter().enumerate().take(*row_length) {
-            if value <= best_so_far || (*rows == 1 && value <= first_layer[cells]) {
+            let is_matched = !needs_fillers && *rows == 1 && value <= first_layer[cells];
+            if value <= best_so_far || is_matched {
                 continue;
             }
-            best_so_far = value;
+            best_so_far = if needs_fillers { least_value } else { value };
             work += first_layer.len();
             if *rows > 1 {
                 for row in 1..*rows {
@@ -135,17 +150,19 @@ impl Tables {
             } else if cells > 0 {
                 add_freely(first_layer, cells, value);
             } else {
-                first_layer.fill(value * (knapsack.capacity.nanometres() / narrowest) as f64);
+                let most = value.max(0.0) * (knapsack.capacity.nanometres() / narrowest) as f64;
+                first_layer.iter_mut().for_each(|best| *best += most);
             }
         }
         work
     }
 
     fn add_remnant(&mut self, knapsack: &Knapsack, slack: i64) {
-        let Some(remnant) = knapsack.remnant else { return };
+        let Some(remnant) = knapsack.leftover.remnant else { return };
         let Table { values, rows, cells } = &mut self.coil;
         let least = ((remnant.min_width.nanometres() - slack).max(0) + self.cell - 1) / self.cell;
-        let least_value = remnant.value_per_nanometre * (least * self.cell + slack) as f64;
+        let least_value =
+            remnant.value_per_nanometre * (least * self.cell + slack) as f64 - remnant.cost;
         let cell_value = remnant.value_per_nanometre * self.cell as f64;
         for row in (usize::from(*rows > 1)..*rows).rev() {
             self.best_by_width.clear();

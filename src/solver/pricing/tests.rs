@@ -6,13 +6,13 @@ use itertools::Itertools;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::knapsack::Remnant;
 use super::*;
 use crate::model::{Length, Route, Strips};
+use crate::solver::instance::{LeftoverRule, Remnant};
 use crate::solver::meter::Unwatched;
-use crate::solver::pattern::Slitting;
+use crate::solver::plan::Slitting;
 
-const EVERYTHING: Request = Request { above: -1.0, fills: 5, patience: usize::MAX };
+const EVERYTHING: Request = Request { above: -1e6, fills: 5, node_limit: usize::MAX };
 
 /// Widths are multiples of `unit` nanometres. A unit of 1 forces the coarse grid.
 pub fn random_knapsack(seed: u64, unit: i64) -> Knapsack {
@@ -25,10 +25,16 @@ pub fn random_knapsack(seed: u64, unit: i64) -> Knapsack {
     let mut knapsack = Knapsack {
         capacity: width(&mut random, 500, 900) + Length::from_nanometres(seed as i64 % 3),
         max_pieces: if random.random() { random.random_range(1..=5) } else { u32::MAX },
-        remnant: random.random_bool(0.4).then(|| Remnant {
-            min_width: width(&mut random, 0, 250),
-            value_per_nanometre: random.random_range(0.0..1e-6),
-        }),
+        max_widths: if random.random_bool(0.3) { random.random_range(1..=3) } else { u32::MAX },
+        leftover: LeftoverRule {
+            max_scrap: width(&mut random, 0, 90)
+                + Length::from_mm([0.0, 900.0][seed as usize / 3 % 2]),
+            remnant: random.random_bool(0.4).then(|| Remnant {
+                min_width: width(&mut random, 0, 250),
+                value_per_nanometre: random.random_range(0.0..1e-6),
+                cost: random.random_range(-100.0..150.0_f64).max(0.0),
+            }),
+        },
         ..Knapsack::default()
     };
     for group in 0..random.random_range(1..=3) {
@@ -72,6 +78,13 @@ fn count_of<'a>(strips: impl IntoIterator<Item = &'a Strips>) -> u32 {
 
 /// The value of a slitting by the rules alone, or `None` if it breaks one.
 pub fn appraise(knapsack: &Knapsack, slitting: &Slitting) -> Option<f64> {
+    appraise_unfinished(knapsack, slitting).filter(|value| value.is_finite())
+}
+
+/// Negative infinity if it breaks only the trim limit, which a further piece could mend.
+fn appraise_unfinished(knapsack: &Knapsack, slitting: &Slitting) -> Option<f64> {
+    let mut widths: HashSet<_> =
+        slitting.direct.iter().map(|it| knapsack.items[it.order].width).collect();
     let mut leftover = knapsack.capacity - width_of(knapsack, &slitting.direct);
     let mut value = 0.0;
     slitting.direct.iter().all(|strips| knapsack.direct.contains(&strips.order)).then_some(())?;
@@ -84,6 +97,7 @@ pub fn appraise(knapsack: &Knapsack, slitting: &Slitting) -> Option<f64> {
         (width <= route.max_width && knives.contains(&count_of(strips))).then_some(())?;
         leftover = leftover - width;
         value -= route.cost;
+        widths.insert(width);
     }
     for (index, item) in knapsack.items.iter().enumerate() {
         let all = slitting.compartments.iter().flatten().chain(&slitting.direct);
@@ -92,7 +106,15 @@ pub fn appraise(knapsack: &Knapsack, slitting: &Slitting) -> Option<f64> {
     }
     let pieces = count_of(&slitting.direct) + slitting.compartments.len() as u32;
     let pieces_left = knapsack.max_pieces.checked_sub(pieces)?;
-    (leftover >= Length::ZERO).then(|| value + knapsack.remnant_value(leftover, pieces_left))
+    (leftover >= Length::ZERO && widths.len() <= knapsack.max_widths as usize).then_some(())?;
+    let LeftoverRule { max_scrap, remnant } = knapsack.leftover;
+    let scrapped = if leftover <= max_scrap { 0.0 } else { f64::NEG_INFINITY };
+    let can_keep =
+        |it: &Remnant| pieces_left > 0 && leftover > Length::ZERO && leftover >= it.min_width;
+    let kept = remnant
+        .filter(can_keep)
+        .map(|it| it.value_per_nanometre * leftover.nanometres() as f64 - it.cost);
+    Some(value + kept.map_or(scrapped, |kept| kept.max(scrapped)))
 }
 
 fn in_order(mut slitting: Slitting) -> Slitting {
@@ -117,23 +139,24 @@ pub fn brute_force(knapsack: &Knapsack) -> Vec<(Slitting, f64)> {
         .map(|direct| (Slitting { direct, compartments: Vec::new() }, 0));
     let (mut open, mut all) = (direct_only.collect_vec(), Vec::new());
     while let Some((slitting, from)) = open.pop() {
-        let Some(value) = appraise(knapsack, &slitting) else { continue };
+        let Some(value) = appraise_unfinished(knapsack, &slitting) else { continue };
         for (index, strips) in compartments.iter().enumerate().skip(from) {
             let mut wider = slitting.clone();
             wider.compartments.push(strips.clone());
             open.push((wider, index));
         }
-        all.push((in_order(slitting), value));
+        all.extend(value.is_finite().then(|| (in_order(slitting), value)));
     }
     all
 }
 
 fn knapsacks() -> impl Iterator<Item = (u64, Knapsack)> {
-    (0..600).map(|seed| (seed, random_knapsack(seed, [10_000_000, 500_000, 1][seed as usize % 3])))
+    (0..1_200)
+        .map(|seed| (seed, random_knapsack(seed, [10_000_000, 500_000, 1][seed as usize % 3])))
 }
 
 pub fn best_value(knapsack: &Knapsack) -> f64 {
-    brute_force(knapsack).iter().map(|(_, value)| *value).fold(0.0, f64::max)
+    brute_force(knapsack).iter().map(|(_, value)| *value).fold(EVERYTHING.above, f64::max)
 }
 
 #[test]
@@ -141,7 +164,8 @@ fn the_best_fill_and_the_bound_equal_brute_force() {
     let (mut oracle, meter) = (ExactOracle::default(), Meter::new(&Unwatched, u64::MAX));
     for (seed, knapsack) in knapsacks() {
         let (priced, best) = (oracle.price(&knapsack, EVERYTHING, &meter), best_value(&knapsack));
-        assert!((priced.fills[0].value - best).abs() < 1e-6, "seed {seed}: {priced:?}, not {best}");
+        let found = priced.fills.first().map_or(EVERYTHING.above, |fill| fill.value);
+        assert!((found - best).abs() < 1e-6, "seed {seed}: {priced:?}, not {best}");
         assert!((priced.bound.unwrap() - best).abs() < 1e-6, "seed {seed}: {priced:?}, not {best}");
         for fill in &priced.fills {
             let value = appraise(&knapsack, &fill.slitting).expect("a fill keeps every rule");
@@ -154,7 +178,7 @@ fn the_best_fill_and_the_bound_equal_brute_force() {
 fn an_impatient_search_still_gives_a_true_bound() {
     let (mut oracle, meter) = (ExactOracle::default(), Meter::new(&Unwatched, u64::MAX));
     for (seed, knapsack) in knapsacks().take(300) {
-        let request = Request { patience: 1 + seed as usize % 20, ..EVERYTHING };
+        let request = Request { node_limit: 1 + seed as usize % 20, ..EVERYTHING };
         let bound = oracle.price(&knapsack, request, &meter).bound.unwrap();
         assert!(bound >= best_value(&knapsack) - 1e-6, "seed {seed}");
     }
@@ -164,7 +188,7 @@ fn an_impatient_search_still_gives_a_true_bound() {
 fn listing_gives_exactly_the_fills_above_the_floor() {
     let (mut oracle, meter) = (ExactOracle::default(), Meter::new(&Unwatched, u64::MAX));
     for (seed, knapsack) in knapsacks().take(300) {
-        let floor = 0.6173 * best_value(&knapsack) - 1.0;
+        let floor = best_value(&knapsack).max(0.0) * 0.6173 - 101.0;
         let above = brute_force(&knapsack).into_iter().filter(|(_, value)| *value > floor);
         let expected: HashSet<_> = above.map(|(slitting, _)| slitting).collect();
         let listed = oracle.list(&knapsack, floor, 1_000_000, &meter).unwrap();

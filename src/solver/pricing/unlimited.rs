@@ -8,7 +8,7 @@ use super::kernel::{add_freely, add_once};
 use super::knapsack::{Fill, Item, Knapsack, KnapsackGroup, tolerance};
 use crate::model::{Length, Strips};
 use crate::solver::meter::Meter;
-use crate::solver::pattern::Slitting;
+use crate::solver::plan::Slitting;
 
 /// Keeps the row of each group between calls only to reuse its memory.
 #[derive(Default)]
@@ -23,7 +23,10 @@ impl Unlimited {
         let is_unlimited = |item: &Item| {
             item.curve.is_none() && item.width * item.most + item.width > knapsack.capacity
         };
-        if knapsack.remnant.is_some() || !knapsack.items.iter().all(is_unlimited) {
+        let is_plain = knapsack.leftover.remnant.is_none()
+            && !knapsack.limits_trim()
+            && !knapsack.limits_widths();
+        if !is_plain || !knapsack.items.iter().all(is_unlimited) {
             return None;
         }
         let program = Program { knapsack, cell: exact_cell(knapsack), meter };
@@ -193,6 +196,7 @@ impl<T: Copy> Row<T> {
 mod tests {
     use super::super::tests::{appraise, best_value, random_knapsack};
     use super::*;
+    use crate::solver::instance::LeftoverRule;
     use crate::solver::meter::Unwatched;
 
     #[test]
@@ -201,7 +205,7 @@ mod tests {
         for seed in 0..300 {
             let mut knapsack = random_knapsack(seed, [10_000_000, 500_000][seed as usize % 2]);
             knapsack.capacity = knapsack.capacity - Length::from_mm(250.0);
-            knapsack.remnant = None;
+            (knapsack.leftover, knapsack.max_widths) = (LeftoverRule::SCRAP_ANY, u32::MAX);
             for item in &mut knapsack.items {
                 let fitting = knapsack.capacity.nanometres() / item.width.nanometres();
                 (item.most, item.curve) = (fitting.max(1) as u32, None);

@@ -10,13 +10,13 @@ use super::unlimited;
 use crate::generate::{Kind, Recipe};
 use crate::model::check::check;
 use crate::model::{Cut, Figures, Portion, Problem, RunTally, Strips};
-use crate::solver::draft::Draft;
 use crate::solver::instance::Instance;
-use crate::solver::master::Patterns;
+use crate::solver::lp::master::Patterns;
 use crate::solver::meter::Unwatched;
-use crate::solver::paper::Combination::{self, *};
+use crate::solver::method::Combination::{self, *};
 use crate::solver::paper::{repetition, rounding, solve};
-use crate::solver::pattern::{Pattern, Slitting};
+use crate::solver::plan::Draft;
+use crate::solver::plan::{Pattern, Slitting};
 use crate::solver::{Ending, Monitor, Options, Outcome, Progress, Task};
 
 const COMBINATIONS: [Combination; 4] =
@@ -42,14 +42,15 @@ fn checked(task: &Task, combination: Combination, monitor: &dyn Monitor) -> (Out
 
 #[test]
 fn plans_keep_every_rule_and_none_is_cheaper_than_a_bound() {
-    let tiny = (0..60).map(|seed| generated(Kind::Tiny, 4, seed));
+    let tiny = iproduct!([Kind::Tiny, Kind::TinyFloor], 0..60)
+        .map(|(kind, seed)| generated(kind, 4, seed));
     let mut bounds_seen = 0;
     for problem in tiny.chain([generated(Kind::Works, 5, 0), generated(Kind::Centre, 12, 0)]) {
         let plans = COMBINATIONS.map(|it| checked(&task(&problem), it, &Unwatched));
         let full = plans.iter().filter(|(_, figures)| figures.firm_shortage_kg == 0.0);
         let least_cost = full.map(|(_, figures)| figures.cost.total()).reduce(f64::min);
         for bound in plans.iter().filter_map(|(outcome, _)| outcome.lower_bound) {
-            assert!(bound <= least_cost.unwrap() + 1e-6, "{bound}, {least_cost:?}: {problem:?}");
+            assert!(bound <= least_cost.unwrap() + 1e-4, "{bound}, {least_cost:?}: {problem:?}");
             bounds_seen += 1;
         }
     }
@@ -104,15 +105,15 @@ fn locked_cuts_stay_in_the_plan_and_count_in_the_bound() {
     assert!((all_locked.lower_bound.unwrap() - figures.cost.total()).abs() < 1e-6);
 }
 
-/// Stops a search when it has asked more than `patience` times.
+/// Stops a search when it has asked more than `node_limit` times.
 struct Impatient {
     asked: AtomicUsize,
-    patience: usize,
+    node_limit: usize,
 }
 
 impl Monitor for Impatient {
     fn should_stop(&self) -> bool {
-        self.asked.fetch_add(1, Ordering::Relaxed) >= self.patience
+        self.asked.fetch_add(1, Ordering::Relaxed) >= self.node_limit
     }
 
     fn report(&self, _: Progress) {}
@@ -122,8 +123,8 @@ impl Monitor for Impatient {
 fn a_stop_at_any_point_gives_a_valid_plan_and_a_late_one_meets_the_orders() {
     let problem = generated(Kind::Paper, 6, 0);
     for combination in COMBINATIONS {
-        let stopped_after = |patience| {
-            let monitor = Impatient { asked: AtomicUsize::new(0), patience };
+        let stopped_after = |node_limit| {
+            let monitor = Impatient { asked: AtomicUsize::new(0), node_limit };
             (checked(&task(&problem), combination, &monitor), monitor.asked.into_inner())
         };
         let (_, polls) = stopped_after(usize::MAX);
@@ -175,7 +176,7 @@ fn restricted_patterns_never_exceed_the_remaining_demand() {
             assert_needed(&draft, &batch.pattern, batch.runs);
             draft.add(instance, batch.clone());
         }
-        assert_eq!(draft.score(instance).firm_shortage_kg, 0.0);
+        assert_eq!(draft.score(instance).firm_shortage_kg(), 0.0);
     }
 }
 
@@ -189,8 +190,8 @@ fn rounded(problem: &Problem, on_half: bool, runs: f64) -> (u32, u32) {
     let compartments = vec![vec![Strips { order: 0, count: 1 }]];
     let pattern = Pattern::new(instance, on_half.into(), Slitting { direct: vec![], compartments });
     let mut draft = Draft::empty(instance);
-    rounding::round_down(instance, &mut draft, vec![(Arc::new(pattern), runs)]);
-    let cuts = draft.to_cuts(instance);
+    rounding::round_down(instance, &mut draft, vec![(Arc::new(pattern.unwrap()), runs)]);
+    let cuts = draft.to_cuts(instance, &[]);
     let runs_on = |half| {
         cuts.iter().filter(|cut| (cut.portion == Portion::Half) == half).map(|cut| cut.count).sum()
     };

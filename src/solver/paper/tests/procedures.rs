@@ -6,14 +6,15 @@ use crate::solver::paper::{Compex, Compmt, Comprest, Comprestmt};
 use crate::solver::pricing::tests::{appraise, best_value, random_knapsack};
 use crate::solver::pricing::{Knapsack, Oracle, Priced, Request};
 
-const ANY: Request = Request { above: -1.0, fills: 1, patience: usize::MAX };
+const ANY: Request = Request { above: -1.0, fills: 1, node_limit: usize::MAX };
 const TEN_MM: i64 = 10_000_000;
 const HALF_MM: i64 = 500_000;
 
-/// With every rule, and with widths in multiples of each of these units of nanometres in turn.
+/// With every rule that the procedures know, and with widths in multiples of each of these units of nanometres in turn.
 fn knapsacks(count: u64, units: &[i64]) -> impl Iterator<Item = (u64, Knapsack)> {
     (0..count).zip(units.iter().cycle()).map(|(seed, &unit)| {
         let mut knapsack = random_knapsack(seed, unit);
+        (knapsack.max_widths, knapsack.leftover.max_scrap) = (u32::MAX, knapsack.capacity);
         knapsack.curves.clear();
         knapsack.items.iter_mut().for_each(|item| item.curve = None);
         (seed, knapsack)

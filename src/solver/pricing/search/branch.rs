@@ -3,7 +3,7 @@
 use super::{Room, STEPS_PER_LISTED_FILL, Search, Step};
 use crate::model::Length;
 use crate::solver::pricing::knapsack::tolerance;
-use crate::solver::pricing::tables::Compartment;
+use crate::solver::pricing::tables::CompartmentSize;
 
 /// A compartment that is being filled.
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ impl Search<'_> {
     }
 
     /// A bound on the compartments and the remnant that can follow this compartment.
-    pub(super) fn beside(&self, compartment: &Compartment, room: Room) -> f64 {
+    pub(super) fn beside(&self, compartment: &CompartmentSize, room: Room) -> f64 {
         self.tables.coil_bound(
             0,
             room.pieces - 1,
@@ -82,7 +82,22 @@ impl Search<'_> {
         self.further_compartments(0, room);
     }
 
+    /// Goes on with a piece of this width, unless it would be one width too many.
+    fn with_piece(&mut self, width: Length, go_on: impl FnOnce(&mut Self)) {
+        if !self.knapsack.limits_widths() || self.widths.contains(&width) {
+            go_on(self);
+        } else if self.widths.len() < self.knapsack.max_widths as usize {
+            self.widths.push(width);
+            go_on(self);
+            self.widths.pop();
+        }
+    }
+
     pub(super) fn take_direct(&mut self, item: usize, room: Room) {
+        self.with_piece(self.knapsack.items[item].width, |search| search.count_direct(item, room));
+    }
+
+    fn count_direct(&mut self, item: usize, room: Room) {
         for count in (1..=self.fitting(item, room.width, room.pieces)).rev() {
             let room = self.with_direct(item, count, room);
             if !self.step() {
@@ -139,8 +154,9 @@ impl Search<'_> {
         let index = self.compartments[inside.rank].1.group;
         let group = &self.knapsack.groups[index];
         if inside.cells_left == 0 && inside.strips_width > Length::ZERO {
-            let width = room.width - group.route.compartment_width(inside.strips_width);
-            self.further_compartments(inside.rank, Room { width, pieces: room.pieces - 1, ..room });
+            let width = group.route.compartment_width(inside.strips_width);
+            let room = Room { width: room.width - width, pieces: room.pieces - 1, ..room };
+            self.with_piece(width, |search| search.further_compartments(inside.rank, room));
         }
         let tables = self.tables;
         let bound = |items, inside: &Inside, room: &Room| {
@@ -180,7 +196,7 @@ impl Search<'_> {
     }
 
     pub(super) fn finish(&mut self, room: Room) {
-        let value = room.value + self.knapsack.remnant_value(room.width, room.pieces);
+        let value = room.value + self.knapsack.leftover_value(room.width, room.pieces);
         if value <= self.floor {
             return;
         }

@@ -8,10 +8,10 @@
 mod branch;
 
 use super::knapsack::{Fill, Knapsack, Priced, Request, tolerance};
-use super::tables::{Compartment, Tables};
+use super::tables::{CompartmentSize, Tables};
 use crate::model::Length;
 use crate::solver::meter::Meter;
-use crate::solver::pattern::Slitting;
+use crate::solver::plan::Slitting;
 
 /// An order that is in this many of the fills found is kept out of further ones.
 const MAX_SHARED_FILLS: u8 = 6;
@@ -28,11 +28,13 @@ pub struct Search<'a> {
     knapsack: &'a Knapsack,
     tables: &'a Tables,
     /// With a bound on any fill that holds one, the greatest first.
-    compartments: Vec<(f64, Compartment)>,
+    compartments: Vec<(f64, CompartmentSize)>,
     /// By item: the strips in the current fill, and the most that it may have.
     taken: Vec<u32>,
     most: Vec<u32>,
     path: Vec<Step>,
+    /// The different widths of its pieces, if those are limited.
+    widths: Vec<Length>,
     /// Only fills worth more than this are sought.
     floor: f64,
     steps_left: usize,
@@ -70,7 +72,7 @@ struct Room {
 
 impl<'a> Search<'a> {
     pub fn new(knapsack: &'a Knapsack, tables: &'a Tables, floor: f64) -> Self {
-        let beside = |compartment: &Compartment| {
+        let beside = |compartment: &CompartmentSize| {
             let cells = tables.cells(knapsack.capacity - compartment.least_width);
             tables.coil_bound(knapsack.direct.len(), knapsack.max_pieces - 1, cells)
         };
@@ -88,6 +90,7 @@ impl<'a> Search<'a> {
             taken: vec![0; knapsack.items.len()],
             most: knapsack.items.iter().map(|item| item.most).collect(),
             path: Vec::new(),
+            widths: Vec::new(),
             floor,
             steps_left: 0,
             steps_once_found: usize::MAX,
@@ -100,7 +103,7 @@ impl<'a> Search<'a> {
     pub fn best(mut self, request: Request, meter: &Meter) -> Priced {
         let openings = self.openings(request.above);
         let mut bound = request.above;
-        self.steps_left = request.patience;
+        self.steps_left = request.node_limit;
         self.steps_once_found = if request.prove_best() { usize::MAX } else { STEPS_ONCE_FOUND };
         self.finish(self.whole_coil());
         for &(promise, opening) in &openings {
