@@ -1,163 +1,174 @@
 //! Reads a planner's own files: the orders and the stock as spreadsheets, and the plant as TOML.
 //!
-//! A file becomes a grid of cells (`delimited`, `workbook`), one row of which names the fields
-//! (`header`), and the rows below it become records (`records`). Whatever is assumed or left out
-//! on the way is noted, and whatever could mean two things is a fault.
+//! A file becomes cells (`sheet`), one row of which names the columns (`header`). Those and the
+//! user's `mapping` say where each field comes from (`columns`), and the `rows` that are data
+//! become `records`. A cell means what it shows, in its unit, wherever the file states that.
+//! Whatever is assumed or left out on the way is noted, and whatever could mean two things is a
+//! fault.
 
-mod delimited;
-mod encoding;
+mod columns;
+mod draft;
+mod faults;
 mod fields;
-mod grid;
+mod file;
 mod header;
-mod numbers;
+mod lists;
+mod mapping;
+mod open;
+mod plant;
 mod records;
-mod units;
-mod workbook;
+mod rows;
+pub mod sheet;
+mod values;
+mod write;
 
-use std::collections::HashSet;
-use std::fmt;
-
-use encoding_rs::Encoding;
-use serde_json::json;
+use std::collections::HashMap;
 
 use crate::wire::{self, Faults, proto};
-use fields::Schema;
+pub use faults::FileFaults;
 pub use fields::{COILS, ORDERS};
-pub use header::Mapping;
-pub use numbers::DecimalMark;
-use records::Records;
+pub use file::File;
+use header::meaning::unit_in;
+pub use mapping::{ColumnFlag, Mapping, encoding_named, read_mapping};
+use open::Table;
+use records::{Places, doubts};
+use values::measure::Units;
+use values::numbers::Convention;
+pub use values::numbers::DecimalMark;
+pub use values::units::Dimension;
+pub use write::problem_sheets;
 
-const MOST_FAULTS_SHOWN: usize = 20;
-
-/// A file's content, and what to call it in messages.
-pub struct File {
-    pub name: String,
-    pub bytes: Vec<u8>,
+/// The files that make a problem. They may all be one workbook.
+pub struct Files<'a> {
+    pub orders: &'a File,
+    pub coils: &'a File,
+    pub plant: Option<&'a File>,
+    /// Whether a workbook that is given as the plant may lack that sheet.
+    pub is_plant_optional: bool,
+    /// In place of the plant file's.
+    pub horizon: Option<String>,
 }
 
-/// A spreadsheet, and what the user has said about it.
-pub struct Spreadsheet<'a> {
-    pub file: File,
-    pub sheet: Option<&'a str>,
-    pub mappings: &'a [Mapping],
-    pub encoding: Option<&'static Encoding>,
-    pub decimal_mark: Option<DecimalMark>,
+impl<'a> Files<'a> {
+    pub fn in_workbook(file: &'a File) -> Self {
+        Self {
+            orders: file,
+            coils: file,
+            plant: Some(file),
+            is_plant_optional: true,
+            horizon: None,
+        }
+    }
 }
-
-/// Everything that is wrong with the files, each with its place.
-#[derive(Debug, thiserror::Error)]
-pub struct FileFaults(Vec<String>);
 
 /// Reads a valid problem, and adds to `notes` what was assumed or ignored.
 pub fn read_problem(
-    orders: &Spreadsheet,
-    coils: &Spreadsheet,
-    plant_file: Option<&File>,
+    files: &Files,
+    mapping: &Mapping,
     notes: &mut Vec<String>,
 ) -> Result<proto::Problem, FileFaults> {
-    let orders = read_records(orders, &ORDERS, notes);
-    let coils = read_records(coils, &COILS, notes);
-    let (orders, coils, plant) = match (orders, coils, plant_file.map(read_plant).transpose()) {
-        (Ok(orders), Ok(coils), Ok(plant)) => (orders, coils, plant),
-        (orders, coils, plant) => {
-            let all = [orders.err(), coils.err(), plant.err()].into_iter().flatten();
-            return Err(FileFaults(all.flat_map(|faults| faults.0).collect()));
-        }
-    };
-    let lists = json!({ "orders": orders.values, "coils": coils.values });
-    let mut problem: proto::Problem =
-        wire::json::from_deserializer(lists).expect("the schemas name fields of the contract");
-    problem.plant = plant;
-    split_grades(&mut problem);
-
-    let mut faults = Faults::default();
-    wire::read_problem(&problem, &mut faults);
-    let locate = |fault: proto::Fault| match (fault.path.strip_prefix("problem.plant."), plant_file)
-    {
-        (Some(field), Some(file)) => format!("{}, {field}: {}", file.name, fault.message),
-        _ => orders
-            .locate(&fault)
-            .or_else(|| coils.locate(&fault))
-            .unwrap_or_else(|| fault.to_string()),
-    };
-    if faults.is_empty() {
-        Ok(problem)
-    } else {
-        Err(FileFaults(faults.into_vec().into_iter().map(locate).collect()))
-    }
+    let settings = files.plant.map(|file| plant::read(file, files.is_plant_optional, notes));
+    let in_plant = settings.as_ref().and_then(|read| read.as_ref().ok()?.horizon.clone());
+    let horizon = files.horizon.clone().or(in_plant);
+    let orders = Table { file: files.orders, schema: &ORDERS, mapping: &mapping.orders };
+    let coils = Table { file: files.coils, schema: &COILS, mapping: &mapping.coils };
+    let orders = records::read(&orders, horizon.is_some(), notes);
+    let coils = records::read(&coils, false, notes);
+    let ((orders, order_places), (coils, coil_places), settings) =
+        match (orders, coils, settings.transpose()) {
+            (Ok(orders), Ok(coils), Ok(settings)) => (orders, coils, settings.unwrap_or_default()),
+            (orders, coils, settings) => {
+                let all = [orders.err(), coils.err(), settings.err()].into_iter().flatten();
+                return Err(all.fold(FileFaults::default(), FileFaults::and));
+            }
+        };
+    let mut problem = proto::Problem { orders, coils, plant: settings.plant, horizon };
+    lists::split(&mut problem);
+    notes.extend(
+        lists::note_on_owners(&problem).map(|note| format!("{}: {note}", coil_places.name)),
+    );
+    doubts::on_maximums(&problem.orders, &order_places, notes)?;
+    validate(&problem, &order_places, &coil_places, files.plant).or(problem)
 }
 
-fn read_records(
-    source: &Spreadsheet,
-    schema: &'static Schema,
-    notes: &mut Vec<String>,
-) -> Result<Records, FileFaults> {
-    let grid = if workbook::is_workbook(&source.file.bytes) {
-        workbook::read(source, schema)
-    } else {
-        delimited::read(source, schema, notes)
-    };
-    let grid = grid.map_err(|cause| FileFaults::of(&source.file.name, cause))?;
-    records::read(&grid, source, schema, notes)
-}
-
+/// A plant that is to serve many requests.
 pub fn read_plant(file: &File) -> Result<proto::Plant, FileFaults> {
-    // A plant has no text outside its comments, so any code page gives the same plant.
-    let text = wire::text::decode(&file.bytes, encoding_rs::WINDOWS_1252)
-        .map_err(|cause| FileFaults::of(&file.name, cause))?;
-    let text = encoding::with_plain_line_ends(&text);
-    let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
-        let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-        let line = before.matches('\n').count() + 1;
-        FileFaults::of(&format!("{}, line {line}", file.name), error.message())
-    })?;
-    if table.is_empty() {
-        return Err(FileFaults::of(
-            &file.name,
-            "is empty; leave --plant out for a slitter with no trim and no limits",
-        ));
-    }
-    wire::json::from_deserializer(toml::Value::Table(table)).map_err(|error| {
-        FileFaults::of(&file.name, error.to_string().lines().next().unwrap_or_default())
-    })
-}
-
-/// Parts a cell such as `DC01; DC03` into grades, unless a coil has just that as its grade.
-fn split_grades(problem: &mut proto::Problem) {
-    let in_stock: HashSet<_> = problem.coils.iter().map(|coil| coil.grade.as_str()).collect();
-    let split = |text: &'_ str, separators: &[char]| -> Vec<String> {
-        if in_stock.contains(text) {
-            return vec![text.to_owned()];
-        }
-        text.split(separators)
-            .map(|part| part.trim().to_owned())
-            .filter(|part| !part.is_empty())
-            .collect()
-    };
-    for order in &mut problem.orders {
-        let parts = order.grades.iter().flat_map(|cell| split(cell, &[';', '|']));
-        order.grades = parts.flat_map(|part| split(&part, &[','])).collect();
+    let settings = plant::read(file, false, &mut Vec::new())?;
+    match settings.horizon {
+        Some(_) => Err(file.fault("has a horizon, which belongs to each request")),
+        None => Ok(settings.plant.unwrap_or_default()),
     }
 }
 
-impl FileFaults {
-    fn of(place: &str, cause: impl fmt::Display) -> Self {
-        Self(vec![format!("{place}: {cause}")])
+/// A commented first mapping for these files.
+pub fn draft_mapping(
+    orders: Option<&File>,
+    coils: Option<&File>,
+    mapping: &Mapping,
+    notes: &mut Vec<String>,
+) -> Result<String, FileFaults> {
+    let mut text = draft::INTRODUCTION.to_owned();
+    for (file, schema, mapping) in
+        [(orders, &ORDERS, &mapping.orders), (coils, &COILS, &mapping.coils)]
+    {
+        if let Some(file) = file {
+            text += &draft::draft_table(&Table { file, schema, mapping }, notes)?;
+        }
+    }
+    Ok(text)
+}
+
+/// A cell in mm, kg or pieces, by the unit in its heading, its format or itself. `None` if blank.
+pub fn read_measure(
+    cell: sheet::Cell,
+    heading: &str,
+    dimension: Dimension,
+) -> Result<Option<f64>, String> {
+    let dimensions = Dimension::ALL.iter().find(|known| **known == dimension);
+    let dimensions = dimensions.map_or(&[Dimension::Price][..], std::slice::from_ref);
+    let units = Units { dimensions, stated: unit_in(heading, dimensions), fallback: None };
+    match cell {
+        sheet::Cell::Blank => Ok(None),
+        sheet::Cell::Unusable(what) => Err(format!("holds {what}")),
+        _ => match units.read(cell, Convention::Unknown) {
+            Ok(measure) => Ok(Some(measure.value)),
+            Err(error) => Err(format!("{} {error}", faults::quoted(&cell.shown()))),
+        },
     }
 }
 
-impl fmt::Display for FileFaults {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut shown =
-            self.0.iter().take(MOST_FAULTS_SHOWN).map(|fault| crate::report::printable(fault));
-        if self.0.len() == 1 {
-            return shown.try_for_each(|fault| f.write_str(&fault));
-        }
-        write!(f, "the files have {} faults", self.0.len())?;
-        shown.try_for_each(|fault| write!(f, "\n  {fault}"))?;
-        match self.0.len().saturating_sub(MOST_FAULTS_SHOWN) {
-            0 => Ok(()),
-            more => write!(f, "\n  and {more} more"),
-        }
+/// The faults that a request with this problem would have, each at its place in the files.
+fn validate(
+    problem: &proto::Problem,
+    orders: &Places,
+    coils: &Places,
+    plant: Option<&File>,
+) -> FileFaults {
+    let mut found = Faults::default();
+    wire::read_problem(problem, &mut found);
+    let order_ids = first_uses(problem.orders.iter().map(|order| order.id.as_str()));
+    let coil_ids = first_uses(problem.coils.iter().map(|coil| coil.id.as_str()));
+    let mut faults = FileFaults::default();
+    for fault in found.into_vec() {
+        let in_plant = || {
+            let key = fault.path.strip_prefix("problem.")?;
+            Some(format!(
+                "{}, {}: {}",
+                plant?.name,
+                key.strip_prefix("plant.").unwrap_or(key),
+                fault.message
+            ))
+        };
+        let located = (orders.locate(&fault, |id| order_ids.get(id).copied()))
+            .or_else(|| coils.locate(&fault, |id| coil_ids.get(id).copied()))
+            .or_else(in_plant);
+        faults.add(located.unwrap_or_else(|| fault.to_string()));
     }
+    faults
+}
+
+fn first_uses<'a>(
+    ids: impl DoubleEndedIterator<Item = &'a str> + ExactSizeIterator,
+) -> HashMap<&'a str, usize> {
+    ids.enumerate().rev().map(|(index, id)| (id, index)).collect()
 }

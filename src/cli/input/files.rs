@@ -9,7 +9,8 @@ use prost::{Message, Name};
 
 use crate::cli::output::tell;
 use crate::report::printable;
-use crate::tables::{self, COILS, DecimalMark, File, Mapping, ORDERS, Spreadsheet};
+use crate::tables::sheet::{MAX_FILE_BYTES, is_workbook};
+use crate::tables::{self, COILS, ColumnFlag, DecimalMark, File, Files, ORDERS, encoding_named};
 use crate::wire::proto::{Fault, Plan, SolveRequest, SolveResult};
 use crate::wire::{json, text};
 
@@ -18,26 +19,33 @@ const HEADING: &str = "Spreadsheets, in place of a request";
 /// A request as one file, or as a planner's own files.
 #[derive(clap::Args)]
 pub struct SourceArgs {
-    /// A SolveRequest as protobuf JSON or protobuf, or - for standard input
+    /// A SolveRequest as protobuf JSON or protobuf, a workbook with orders, coils and plant, or -
+    /// for standard input
     #[arg(value_name = "REQUEST", conflicts_with_all = ["orders", "coils", "plant"])]
     file: Option<PathBuf>,
-    /// The order book, as CSV or xlsx
+    /// The last due date that the plan must serve, as YYYY-MM-DD [default: every order counts]
+    #[arg(long, value_name = "DATE")]
+    horizon: Option<jiff::civil::Date>,
+    /// The order book, as CSV, xlsx, xlsb, xls or ods
     #[arg(long, value_name = "FILE", requires = "coils", help_heading = HEADING)]
     orders: Option<PathBuf>,
-    /// The stock, as CSV or xlsx
+    /// The stock, as CSV, xlsx, xlsb, xls or ods
     #[arg(long, value_name = "FILE", requires = "orders", help_heading = HEADING)]
     coils: Option<PathBuf>,
     /// The slitters and the mill, as TOML [default: one slitter with no trim and no limits]
     #[arg(long, value_name = "FILE", requires = "orders", help_heading = HEADING)]
     plant: Option<PathBuf>,
+    /// How to read the two tables, as TOML. `coilplan mapping` drafts one
+    #[arg(long, value_name = "FILE", requires = "orders", help_heading = HEADING)]
+    mapping: Option<PathBuf>,
     /// Says what a column of the orders holds, as in "Breite=width_mm" or "Max=ignore"; repeatable
     #[arg(long, value_name = "HEADING=FIELD", requires = "orders", help_heading = HEADING)]
-    #[arg(value_parser = |text: &str| Mapping::parse(text, &ORDERS))]
-    orders_column: Vec<Mapping>,
+    #[arg(value_parser = |text: &str| ColumnFlag::parse(text, &ORDERS))]
+    orders_column: Vec<ColumnFlag>,
     /// Says what a column of the coils holds, as in "Gewicht=weight_t"; repeatable
     #[arg(long, value_name = "HEADING=FIELD", requires = "coils", help_heading = HEADING)]
-    #[arg(value_parser = |text: &str| Mapping::parse(text, &COILS))]
-    coils_column: Vec<Mapping>,
+    #[arg(value_parser = |text: &str| ColumnFlag::parse(text, &COILS))]
+    coils_column: Vec<ColumnFlag>,
     /// The sheet with the orders [default: the only one that fits]
     #[arg(long, value_name = "NAME", requires = "orders", help_heading = HEADING)]
     orders_sheet: Option<String>,
@@ -48,13 +56,13 @@ pub struct SourceArgs {
     #[arg(long, value_name = "MARK", value_parser = decimal_mark, requires = "orders", help_heading = HEADING)]
     decimal_mark: Option<DecimalMark>,
     /// The encoding of a CSV file that is not Unicode, such as windows-1251 [default: windows-1252]
-    #[arg(long, value_name = "NAME", value_parser = encoding, requires = "orders", help_heading = HEADING)]
+    #[arg(long, value_name = "NAME", value_parser = encoding_named, requires = "orders", help_heading = HEADING)]
     encoding: Option<&'static Encoding>,
 }
 
 impl SourceArgs {
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        [&self.file, &self.orders, &self.coils, &self.plant]
+        [&self.file, &self.orders, &self.coils, &self.plant, &self.mapping]
             .into_iter()
             .filter_map(Option::as_deref)
     }
@@ -66,33 +74,81 @@ impl SourceArgs {
 
     /// The request, and what was assumed or left out in reading it. `None` if no file is named.
     pub fn read_noted(&self) -> Result<Option<(SolveRequest, Vec<Fault>)>> {
-        match (&self.file, &self.orders, &self.coils) {
-            (Some(path), ..) => Ok(Some((read_request(path)?, Vec::new()))),
-            (None, Some(orders), Some(coils)) => self.read_spreadsheets(orders, coils).map(Some),
-            _ => Ok(None),
+        let mut notes = Vec::new();
+        let request = match (&self.file, &self.orders, &self.coils) {
+            (Some(path), ..) => self.read_request(path, &mut notes),
+            (None, Some(orders), Some(coils)) => self.read_spreadsheets(orders, coils, &mut notes),
+            _ => return Ok(None),
+        };
+        match request {
+            Ok(request) => Ok(Some((request, as_warnings(notes)))),
+            // What was assumed may be the cause.
+            Err(error) => Err(tell_notes((error, as_warnings(notes)))),
         }
     }
 
-    fn read_spreadsheets(&self, orders: &Path, coils: &Path) -> Result<(SolveRequest, Vec<Fault>)> {
-        let (encoding, decimal_mark) = (self.encoding, self.decimal_mark);
-        let spreadsheet =
-            |file, sheet, mappings| Spreadsheet { file, sheet, mappings, encoding, decimal_mark };
-        let orders =
-            spreadsheet(read_file(orders)?, self.orders_sheet.as_deref(), &self.orders_column);
-        let coils = spreadsheet(read_file(coils)?, self.coils_sheet.as_deref(), &self.coils_column);
-        let plant = self.plant.as_deref().map(read_file).transpose()?;
-        let mut notes = Vec::new();
-        let problem = tables::read_problem(&orders, &coils, plant.as_ref(), &mut notes);
-        let notes =
-            notes.into_iter().map(|message| Fault { message, ..Fault::default() }).collect();
-        match problem {
-            Ok(problem) => {
-                Ok((SolveRequest { problem: Some(problem), ..Default::default() }, notes))
-            }
-            // What was assumed may be the cause.
-            Err(faults) => Err(tell_notes((faults, notes)).into()),
+    fn read_request(&self, path: &Path, notes: &mut Vec<String>) -> Result<SolveRequest> {
+        let ending = path.extension().and_then(|ending| ending.to_str()).map(str::to_lowercase);
+        let file = match ending.as_deref() {
+            Some("csv" | "tsv" | "toml") => bail!(
+                "{} is not a request; give such files as --orders, --coils and --plant",
+                path.display()
+            ),
+            Some("xlsx" | "xlsm" | "xlsb" | "xls" | "ods") => read_table(path)?,
+            _ => read_file(path)?,
+        };
+        if is_workbook(&file.bytes) {
+            return self.read_workbook_request(&file, notes);
         }
+        let mut request = read_message(&file, |request: &SolveRequest| request.problem.is_some())?;
+        if let (Some(problem), Some(horizon)) = (&mut request.problem, self.horizon) {
+            problem.horizon = Some(horizon.to_string());
+        }
+        Ok(request)
     }
+
+    fn read_workbook_request(&self, file: &File, notes: &mut Vec<String>) -> Result<SolveRequest> {
+        let horizon = self.horizon.map(|date| date.to_string());
+        let files = Files { horizon, ..Files::in_workbook(file) };
+        let problem = tables::read_problem(&files, &tables::Mapping::default(), notes)?;
+        Ok(SolveRequest { problem: Some(problem), ..SolveRequest::default() })
+    }
+
+    fn read_spreadsheets(
+        &self,
+        orders: &Path,
+        coils: &Path,
+        notes: &mut Vec<String>,
+    ) -> Result<SolveRequest> {
+        let (orders, coils) = (read_table(orders)?, read_table(coils)?);
+        let plant = self.plant.as_deref().map(read_table).transpose()?;
+        let mut mapping = match &self.mapping {
+            Some(path) => tables::read_mapping(&read_table(path)?, notes)?,
+            None => tables::Mapping::default(),
+        };
+        for (table, sheet, flags) in [
+            (&mut mapping.orders, &self.orders_sheet, &self.orders_column),
+            (&mut mapping.coils, &self.coils_sheet, &self.coils_column),
+        ] {
+            table.add_flags(flags);
+            table.sheet = sheet.clone().or(table.sheet.take());
+            table.encoding = self.encoding.or(table.encoding);
+            table.decimal_mark = self.decimal_mark.or(table.decimal_mark);
+        }
+        let files = Files {
+            orders: &orders,
+            coils: &coils,
+            plant: plant.as_ref(),
+            is_plant_optional: false,
+            horizon: self.horizon.map(|date| date.to_string()),
+        };
+        let problem = tables::read_problem(&files, &mapping, notes)?;
+        Ok(SolveRequest { problem: Some(problem), ..SolveRequest::default() })
+    }
+}
+
+pub fn as_warnings(notes: Vec<String>) -> Vec<Fault> {
+    notes.into_iter().map(|message| Fault { message, ..Fault::default() }).collect()
 }
 
 pub fn tell_notes<T>((read, notes): (T, Vec<Fault>)) -> T {
@@ -114,17 +170,6 @@ pub fn read_result(path: &Path) -> Result<SolveResult> {
     read_message(&file, |result: &SolveResult| result.status != 0)
 }
 
-fn read_request(path: &Path) -> Result<SolveRequest> {
-    let ending = path.extension().and_then(|ending| ending.to_str()).map(str::to_lowercase);
-    if matches!(ending.as_deref(), Some("csv" | "tsv" | "xlsx" | "xls" | "ods" | "toml")) {
-        bail!(
-            "{} is not a request; give such files as --orders, --coils and --plant",
-            path.display()
-        );
-    }
-    read_message(&read_file(path)?, |request: &SolveRequest| request.problem.is_some())
-}
-
 /// Reads JSON, or else protobuf as it comes off a queue. Many bytes decode as some protobuf
 /// message, so `is_whole` has to tell a real one.
 fn read_message<M: Message + Name + Default>(file: &File, is_whole: fn(&M) -> bool) -> Result<M> {
@@ -137,13 +182,25 @@ fn read_message<M: Message + Name + Default>(file: &File, is_whole: fn(&M) -> bo
 }
 
 fn read_file(path: &Path) -> Result<File> {
-    let (name, bytes) = if path == Path::new("-") {
-        let mut bytes = Vec::new();
-        ("standard input".to_owned(), std::io::stdin().read_to_end(&mut bytes).map(|_| bytes))
+    read_up_to(path, u64::MAX)
+}
+
+/// Reads just enough of a file that is too large for it to be refused.
+pub fn read_table(path: &Path) -> Result<File> {
+    read_up_to(path, MAX_FILE_BYTES as u64 + 1)
+}
+
+fn read_up_to(path: &Path, most_bytes: u64) -> Result<File> {
+    let mut bytes = Vec::new();
+    let (name, read) = if path == Path::new("-") {
+        ("standard input".to_owned(), std::io::stdin().take(most_bytes).read_to_end(&mut bytes))
     } else {
-        (printable(&path.display().to_string()), std::fs::read(path))
+        let read = std::fs::File::open(path)
+            .and_then(|file| file.take(most_bytes).read_to_end(&mut bytes));
+        (printable(&path.display().to_string()), read)
     };
-    Ok(File { bytes: bytes.with_context(|| format!("cannot read {name}"))?, name })
+    read.with_context(|| format!("cannot read {name}"))?;
+    Ok(File { name, bytes })
 }
 
 fn decimal_mark(name: &str) -> Result<DecimalMark, &'static str> {
@@ -152,9 +209,4 @@ fn decimal_mark(name: &str) -> Result<DecimalMark, &'static str> {
         "comma" | "," => Ok(DecimalMark::Comma),
         _ => Err("it is point or comma"),
     }
-}
-
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(name.as_bytes())
-        .ok_or("it is a name such as windows-1250, windows-1251, macintosh, shift_jis or gbk")
 }

@@ -1,5 +1,6 @@
 //! The arguments that say what to solve, shared by `solve` and `submit`.
 
+pub mod draft;
 mod files;
 
 use std::path::{Path, PathBuf};

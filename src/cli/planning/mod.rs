@@ -9,7 +9,7 @@ mod solve;
 
 use std::process::ExitCode;
 
-use super::input::RequestArgs;
+use super::input::{RequestArgs, draft};
 use super::output::print;
 use crate::wire::json;
 
@@ -27,6 +27,8 @@ pub enum Command {
     Compare(compare::CompareArgs),
     /// Print the request that spreadsheets and flags amount to, as JSON
     Request(RequestArgs),
+    /// Print a commented first draft of a --mapping for an export
+    Mapping(draft::DraftArgs),
 }
 
 impl Command {
@@ -37,6 +39,7 @@ impl Command {
             Self::Check(args) => review::check(&args),
             Self::Advance(args) => advance::run(&args),
             Self::Compare(args) => compare::run(&args),
+            Self::Mapping(args) => draft::run(&args),
             Self::Request(args) => {
                 print(&(json::to_string_sparse(&args.read()?) + "\n"))?;
                 Ok(ExitCode::SUCCESS)

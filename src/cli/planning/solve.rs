@@ -23,12 +23,14 @@ pub struct SolveArgs {
 
 pub fn run(args: &SolveArgs) -> Result<ExitCode> {
     args.output.spare(args.request.files())?;
-    let request = args.request.read()?;
+    let (request, notes) = args.request.read_noted()?;
     let cores = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
     let allowance = Allowance { threads: args.threads.unwrap_or(cores), time_cap: None };
     let cancelled = super::interrupt::stop_flag().context("cannot listen for Ctrl-C")?;
     let display = ProgressDisplay::new("solving");
-    let result = planner::run(&request, allowance, &cancelled, &|progress| display.show(&progress));
+    let mut result =
+        planner::run(&request, allowance, &cancelled, &|progress| display.show(&progress));
     drop(display);
+    result.warnings.splice(..0, notes);
     args.output.write(&request, &result)
 }

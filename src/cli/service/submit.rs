@@ -38,7 +38,7 @@ pub async fn run(args: &SubmitArgs) -> Result<ExitCode> {
     let broker = Arc::new(Broker::new(&args.broker, false)?);
     let correlation_id = uuid::Uuid::new_v4().to_string();
     args.output.spare(args.request.files())?;
-    let mut request = args.request.read()?;
+    let (mut request, notes) = args.request.read_noted()?;
     if let Some(id) = &args.request_id {
         request.request_id.clone_from(id);
     }
@@ -47,7 +47,7 @@ pub async fn run(args: &SubmitArgs) -> Result<ExitCode> {
     }
     let id = &request.request_id;
     // A bad request need not wait in the queue to be told so.
-    let result = if request.encoded_len() > MAX_REQUEST_BYTES {
+    let mut result = if request.encoded_len() > MAX_REQUEST_BYTES {
         worker::too_large(id, request.encoded_len())
     } else if let Err(faults) = wire::read_request(&request) {
         planner::rejected(id, faults)
@@ -56,6 +56,7 @@ pub async fn run(args: &SubmitArgs) -> Result<ExitCode> {
         let waited = tokio::time::timeout(args.timeout.unwrap_or(Duration::MAX), waiting).await;
         waited.ok().with_context(|| format!("no result for {id:?} within --timeout"))??
     };
+    result.warnings.splice(..0, notes);
     args.output.write(&request, &result)
 }
 

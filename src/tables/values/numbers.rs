@@ -3,11 +3,10 @@
 use itertools::Itertools;
 use rust_decimal::Decimal;
 
-use super::units::{Dimension, Unit, key};
+pub const CURRENCY_SIGNS: [char; 4] = ['$', '€', '£', '¥'];
 
-const CURRENCY_SIGNS: [char; 4] = ['$', '€', '£', '¥'];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum DecimalMark {
     Point,
     Comma,
@@ -34,15 +33,11 @@ pub enum NumberError {
     Ambiguous { with_point: Decimal, with_comma: Decimal },
     #[error("is not a number with the decimal mark that was given")]
     OtherMark,
-    #[error("has another unit than its column")]
-    OtherUnit,
-    #[error("is too large")]
-    TooLarge,
 }
 
 impl Convention {
-    pub fn observe<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
-        let mut shown = cells.filter_map(|text| match readings(split_unit(text).0) {
+    pub fn observe(cells: impl Iterator<Item = impl AsRef<str>>) -> Self {
+        let mut shown = cells.filter_map(|text| match readings(split_unit(text.as_ref()).0) {
             (Some(_), None) => Some(DecimalMark::Point),
             (None, Some(_)) => Some(DecimalMark::Comma),
             _ => None,
@@ -51,59 +46,27 @@ impl Convention {
     }
 }
 
-/// Reads a cell, and converts it from its own unit or its column's to the contract's.
-pub fn read(
-    text: &str,
-    dimension: Dimension,
-    column_unit: Option<Unit>,
-    convention: Convention,
-) -> Result<f64, NumberError> {
-    let is_price = matches!(dimension, Dimension::Price | Dimension::PricePerWeight);
-    if text.contains(CURRENCY_SIGNS) && !is_price {
-        return Err(NumberError::NotANumber);
-    }
-    let (digits, suffix) = split_unit(text);
-    let own_unit = match key(suffix).as_str() {
-        "" => None,
-        spelling => Some(dimension.unit(spelling).ok_or(NumberError::NotANumber)?),
-    };
-    if own_unit.zip(column_unit).is_some_and(|(own, column)| own != column) {
-        return Err(NumberError::OtherUnit);
-    }
-    let unit = own_unit.or(column_unit);
-    // Elsewhere than in inches, 1/2 is more likely a date or a choice.
-    let fraction = unit.filter(|unit| unit.is_inch()).and_then(|_| fraction(digits));
-    in_contract_unit(fraction.map_or_else(|| decimal(digits, convention), Ok)?, unit)
-}
-
-/// Converts a workbook's number, which is binary, by the shortest decimal that stands for it.
-pub fn convert(value: f64, unit: Option<Unit>) -> Result<f64, NumberError> {
-    in_contract_unit(value.to_string().parse().map_err(|_| NumberError::TooLarge)?, unit)
-}
-
-fn in_contract_unit(value: Decimal, unit: Option<Unit>) -> Result<f64, NumberError> {
-    let value = unit.map_or(Some(value), |unit| unit.convert(value));
-    // By way of text, since only that conversion is sure to round correctly.
-    value.and_then(|value| value.to_string().parse().ok()).ok_or(NumberError::TooLarge)
-}
-
 /// Parts `€ 12,5 /t` into `12,5` and `/t`.
-fn split_unit(text: &str) -> (&str, &str) {
+pub fn split_unit(text: &str) -> (&str, &str) {
     let text = text.trim_start_matches(CURRENCY_SIGNS).trim_start();
-    let end = text.rfind(|c: char| c.is_ascii_digit()).map_or(0, |last| last + 1);
-    match text.split_at(end) {
-        // A sign or a bracket after the digits would change their meaning.
-        (_, suffix)
-            if suffix
-                .contains(|c: char| !c.is_alphabetic() && !" \u{a0}./\"″”$€£¥".contains(c)) =>
-        {
-            (text, "")
-        }
-        parts => parts,
-    }
+    // A unit may have digits of its own, as in kg/m3.
+    let first_letter = text.find(|c: char| c.is_alphabetic() && !matches!(c, 'e' | 'E'));
+    let digits = &text[..first_letter.unwrap_or(text.len())];
+    let end = digits.rfind(|c: char| c.is_ascii_digit()).map_or(0, |last| last + 1);
+    let (digits, suffix) = text.split_at(end);
+    // A sign or a bracket after the digits would change their meaning.
+    let belongs_to_a_unit =
+        |c: char| c.is_alphabetic() || " \u{a0}\u{202f}./\"″”$€£¥%3³".contains(c);
+    if suffix.chars().all(belongs_to_a_unit) { (digits, suffix) } else { (text, "") }
 }
 
-fn decimal(digits: &str, convention: Convention) -> Result<Decimal, NumberError> {
+/// Whether the text is a number in some convention, with a unit or without.
+pub fn is_number(text: &str) -> bool {
+    let digits = split_unit(text).0;
+    readings(digits) != (None, None) || fraction(digits).is_some()
+}
+
+pub fn decimal(digits: &str, convention: Convention) -> Result<Decimal, NumberError> {
     use Convention::{Observed, Stated, Unknown};
     use DecimalMark::{Comma, Point};
     match (readings(digits), convention) {
@@ -166,7 +129,7 @@ fn are_thousands(groups: &[&str]) -> bool {
 }
 
 /// Reads `3/16`, `4 1/2` or `4-1/2`.
-fn fraction(text: &str) -> Option<Decimal> {
+pub fn fraction(text: &str) -> Option<Decimal> {
     let (rest, denominator) = text.split_once('/')?;
     let (whole, numerator) = rest.rsplit_once([' ', '-']).unwrap_or(("0", rest));
     let [whole, numerator, denominator] =
@@ -175,52 +138,4 @@ fn fraction(text: &str) -> Option<Decimal> {
         .checked_div(denominator?.into())
         .filter(|part| *part < Decimal::ONE)?;
     Some(Decimal::from(whole?) + part)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn kg(text: &str, convention: Convention) -> Result<f64, NumberError> {
-        read(text, Dimension::Weight, None, convention)
-    }
-
-    #[test]
-    fn a_number_that_has_one_meaning_needs_no_convention() {
-        let spellings = [
-            "1234.5",
-            "1234,5",
-            "1,234.5",
-            "1.234,5",
-            "1 234,5",
-            "1'234.5",
-            "1.2345E+03",
-            "1.2345 t",
-        ];
-        for text in spellings {
-            assert_eq!(kg(text, Convention::Unknown), Ok(1234.5), "{text}");
-        }
-        assert_eq!(kg("0,125", Convention::Unknown), Ok(0.125));
-        assert_eq!(kg("1.200.000", Convention::Unknown), Ok(1_200_000.0));
-        assert_eq!(kg("12,34,567", Convention::Unknown), Ok(1_234_567.0));
-    }
-
-    #[test]
-    fn other_numbers_settle_a_mark_only_if_they_agree() {
-        let after = |others: [&str; 2]| kg("1.200", Convention::observe(others.into_iter()));
-        assert_eq!(after(["7", "2,5"]), Ok(1200.0));
-        assert_eq!(after(["7", "2.5"]), Ok(1.2));
-        assert!(matches!(after(["7", "3.400"]), Err(NumberError::Ambiguous { .. })));
-        assert!(matches!(after(["2,5", "2.5"]), Err(NumberError::Ambiguous { .. })));
-    }
-
-    #[test]
-    fn near_numbers_are_refused() {
-        for text in [
-            "-", "n/a", "1,2,3", "12 34", "1.2.3", "12-", "(12)", "12%", "$12", "1/2", "12 tons",
-            "1_000", "NaN", "1e999", "10-12",
-        ] {
-            assert_eq!(kg(text, Convention::Unknown), Err(NumberError::NotANumber), "{text}");
-        }
-    }
 }
