@@ -19,6 +19,8 @@ mod plant;
 mod records;
 mod rows;
 pub mod sheet;
+#[cfg(test)]
+mod tests;
 mod values;
 mod write;
 
