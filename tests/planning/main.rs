@@ -14,8 +14,5 @@ mod requests;
 mod running_order;
 mod saving;
 mod shortages;
-mod spreadsheet_faults;
-mod spreadsheets;
 mod support;
 mod week;
-mod workbooks;

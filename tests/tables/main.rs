@@ -1,6 +1,8 @@
 //! A planner's own files, read by the built binary.
 
 mod locks;
-#[allow(dead_code, reason = "shared with the tests of planning")]
+mod spreadsheet_faults;
+mod spreadsheets;
 #[path = "../planning/support.rs"]
-mod support;
+pub mod support;
+mod workbooks;

@@ -15,7 +15,7 @@ mod xls;
 mod xlsb;
 mod xlsx;
 
-pub use builder::Depth;
+pub use builder::{Depth, trimmed};
 pub use delimited::read_delimited;
 pub use encoding::{decode, with_plain_line_ends};
 pub use format::date_of_serial;

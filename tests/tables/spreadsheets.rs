@@ -148,8 +148,8 @@ fn a_blank_weight_makes_a_stock_item_with_a_note() {
 
 #[test]
 fn extra_columns_are_listed_once() {
-    let text = "Customer,id,width_mm,weight_kg,grades,Due,\nAcme,00123,96.5,12500,DC01,1.2.27,\n\"a,\nb\",Bänder €,1200,1200,DC03,,\n";
-    assert_eq!(notes_on(text, &[]), "note: orders.csv: ignored columns: \"Customer\", \"Due\"\n");
+    let text = "Buyer,id,width_mm,weight_kg,grades,Entered,\nAcme,00123,96.5,12500,DC01,1.2.27,\n\"a,\nb\",Bänder €,1200,1200,DC03,,\n";
+    assert_eq!(notes_on(text, &[]), "note: orders.csv: ignored columns: \"Buyer\", \"Entered\"\n");
 }
 
 #[test]
