@@ -12,13 +12,15 @@ pub const CONTENT: &str = "content.xml";
 const STYLES: &str = "styles.xml";
 const MAX_COLUMNS: u32 = 16_384;
 const MAX_HIDDEN_STYLES: usize = 1_000;
+const MAX_DIVISORS: usize = 20;
 const MAX_ROW_BYTES: usize = 16 << 20;
 
 #[derive(Default)]
 struct Styles {
     of_hidden_sheets: HashSet<String>,
-    /// The powers of ten by which some format divides, to show kilograms as tonnes.
-    divisors: BTreeSet<i8>,
+    /// The powers of ten by which some format divides, to show kilograms as tonnes, each with
+    /// that format's decimal places.
+    divisors: BTreeSet<(i8, Option<usize>)>,
     current: String,
 }
 
@@ -75,7 +77,11 @@ impl Styles {
             }
             ("number", [.., Some(factor)]) => {
                 let power = factor.parse().map_or(0, |factor: f64| factor.log10().round() as i8);
-                self.divisors.extend(Some(power).filter(|power| *power > 0));
+                let [places] = tag.attributes(["decimal-places"]);
+                let places = places.and_then(|places| places.parse().ok());
+                if power > 0 && self.divisors.len() < MAX_DIVISORS {
+                    self.divisors.insert((power, places));
+                }
             }
             _ => {}
         }
@@ -86,23 +92,21 @@ impl Styles {
         if self.divisors.is_empty() || value == 0.0 {
             return Some(0);
         }
-        let shows = |scaled: f64| {
-            ['.', ','].into_iter().any(|decimal_mark| {
+        let shows = |scaled: f64, format_places: Option<usize>| {
+            ['.', ','].into_iter().any(|mark| {
                 let digits: String =
-                    shown.chars().filter(|&c| c.is_ascii_digit() || c == decimal_mark).collect();
-                let places =
-                    digits.split_once(decimal_mark).map_or(0, |(_, decimals)| decimals.len());
-                let rounding = 0.501 / 10f64.powi(places as i32);
-                digits
-                    .replace(',', ".")
-                    .parse()
-                    .is_ok_and(|read: f64| (read - scaled.abs()).abs() <= rounding)
+                    shown.chars().filter(|&c| c.is_ascii_digit() || c == mark).collect();
+                let places = digits.split_once(mark).map_or(0, |(_, decimals)| decimals.len());
+                let is_near =
+                    |read: f64| (read - scaled.abs()).abs() <= 0.501 / 10f64.powi(places as i32);
+                format_places.is_none_or(|wanted| wanted == places)
+                    && digits.replace(',', ".").parse().is_ok_and(is_near)
             })
         };
-        let divisor = self.divisors.iter().find(|&&power| shows(value / 10f64.powi(power.into())));
-        match divisor {
-            Some(_) if shows(value) && shown.contains(char::is_alphabetic) => None,
-            Some(power) if !shows(value) => Some(-power),
+        let mut divisors = self.divisors.iter();
+        match divisors.find(|&&(power, places)| shows(value / 10f64.powi(power.into()), places)) {
+            Some((power, _)) if !shows(value, None) => Some(-power),
+            Some(_) if shown.contains(char::is_alphabetic) => None,
             _ => Some(0),
         }
     }
