@@ -3,6 +3,8 @@
 //! Each benchmark prints its figures, and fails if they miss their target.
 
 mod cancellation;
+mod failover;
+mod hand_back;
 mod round_trip;
 mod scaling;
 mod soak;
@@ -23,10 +25,12 @@ use support::{Fleet, PATIENCE, RUNTIME, decode, table};
 /// Says whether the target was met.
 type Benchmark = fn() -> bool;
 
-const BENCHMARKS: [(&str, Benchmark); 4] = [
+const BENCHMARKS: [(&str, Benchmark); 6] = [
     ("round-trip", round_trip::run),
     ("scaling", scaling::run),
     ("cancellation", cancellation::run),
+    ("hand-back", hand_back::run),
+    ("failover", failover::run),
     ("soak", soak::run),
 ];
 

@@ -11,7 +11,7 @@ use tonic::service::Interceptor;
 use tonic::transport::{Certificate, Identity, Server, ServerTlsConfig};
 use tonic::{Request, Status};
 
-use super::{AUTHORIZATION, DEFAULT_ADDRESS, TokenArgs, read};
+use super::common::{AUTHORIZATION, DEFAULT_ADDRESS, TokenArgs, read};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Admin")]

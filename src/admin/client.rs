@@ -1,6 +1,7 @@
 //! Calls the admin service.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
@@ -11,7 +12,8 @@ use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
 
-use super::{AUTHORIZATION, DEFAULT_ADDRESS, TokenArgs, read};
+use super::common::{AUTHORIZATION, DEFAULT_ADDRESS, TokenArgs, read};
+use super::own_certificate::OwnCertificate;
 use crate::wire::proto::admin_service_client::AdminServiceClient;
 use crate::wire::proto::{
     CancelJobRequest, CancelJobResponse, GetMetricsRequest, GetMetricsResponse, ListJobsRequest,
@@ -61,21 +63,30 @@ impl ClientArgs {
             _ => address.to_owned(),
         };
         let has_files = self.admin_ca_file.is_some() || self.admin_client_cert_file.is_some();
-        let secure = scheme == "https" || has_files;
+        let own_certificate = match self.admin_ca_file {
+            None if scheme.is_empty() => OwnCertificate::served_at(&self.admin_addr)?,
+            _ => None,
+        };
+        let secure = scheme == "https" || has_files || own_certificate.is_some();
         let scheme = if secure { "https" } else { "http" };
         let endpoint = Endpoint::from_shared(format!("{scheme}://{address}"))
             .with_context(|| format!("--admin-addr {:?} is not HOST:PORT", self.admin_addr))?;
         if !secure {
             return Ok(endpoint);
         }
-        endpoint.tls_config(self.tls()?).context("cannot use the admin certificates or key")
+        let tls = self.identified()?;
+        let secured = match (own_certificate, &self.admin_ca_file) {
+            (Some(own), _) => endpoint.tls_config_with_verifier(tls, Arc::new(own)),
+            (_, Some(file)) => {
+                endpoint.tls_config(tls.ca_certificate(Certificate::from_pem(read(file)?)))
+            }
+            (None, None) => endpoint.tls_config(tls.with_native_roots()),
+        };
+        secured.context("cannot use the admin certificates or key")
     }
 
-    fn tls(&self) -> Result<ClientTlsConfig> {
-        let tls = match &self.admin_ca_file {
-            Some(file) => ClientTlsConfig::new().ca_certificate(Certificate::from_pem(read(file)?)),
-            None => ClientTlsConfig::new().with_native_roots(),
-        };
+    fn identified(&self) -> Result<ClientTlsConfig> {
+        let tls = ClientTlsConfig::new();
         Ok(match (&self.admin_client_cert_file, &self.admin_client_key_file) {
             (Some(cert), Some(key)) => tls.identity(Identity::from_pem(read(cert)?, read(key)?)),
             _ => tls,

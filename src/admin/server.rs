@@ -12,8 +12,9 @@ use tonic_health::ServingStatus::{NotServing, Serving};
 use tonic_health::pb::health_server::HealthServer;
 use tonic_health::server::{HealthReporter, HealthService};
 
+use super::access::Access;
+use super::common::{LIVENESS, READINESS};
 use super::service::Admin;
-use super::{Access, LIVENESS, READINESS};
 use crate::wire::DESCRIPTORS;
 use crate::wire::proto::admin_service_server::{AdminServiceServer, SERVICE_NAME};
 use crate::worker::{Health, Worker};

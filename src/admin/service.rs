@@ -1,7 +1,6 @@
 //! `coilplan.v1.AdminService`.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use tonic::{Request, Response, Status};
 
@@ -12,8 +11,6 @@ use crate::wire::proto::{
     ListJobsResponse, Metrics,
 };
 use crate::worker::{CancelError, ListError, Worker};
-
-const CANCEL_PATIENCE: Duration = Duration::from_secs(5);
 
 pub struct Admin(pub Arc<Worker>);
 
@@ -27,16 +24,13 @@ impl AdminService for Admin {
         let latest =
             ListJobsRequest { request_id: request_id.clone(), page_size: 1, ..Default::default() };
         let job = self.0.board.list(&latest).ok().and_then(|mut page| page.jobs.pop());
-        match tokio::time::timeout(CANCEL_PATIENCE, self.0.cancel(&cancellation)).await {
-            Ok(Ok(())) => {
-                tracing::info!(request_id, "cancellation stored");
-                Ok(Response::new(CancelJobResponse { job }))
+        match self.0.cancel(&cancellation).await {
+            Ok(()) => {
+                tracing::info!(request_id, undo = cancellation.undo, "cancellation stored");
+                Ok(Response::new(CancelJobResponse { job, undone: cancellation.undo }))
             }
-            Ok(Err(CancelError::Invalid(error))) => {
-                Err(Status::invalid_argument(error.to_string()))
-            }
-            Ok(Err(error)) => Err(Status::unavailable(error.to_string())),
-            Err(_) => Err(Status::unavailable("the broker has not confirmed the cancellation yet")),
+            Err(CancelError::Invalid(error)) => Err(Status::invalid_argument(error.to_string())),
+            Err(error) => Err(Status::unavailable(error.to_string())),
         }
     }
 

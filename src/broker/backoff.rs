@@ -2,24 +2,30 @@
 
 use std::time::Duration;
 
-const FIRST: Duration = Duration::from_millis(200);
-const LONGEST: Duration = Duration::from_secs(5);
+use backon::{BackoffBuilder, ExponentialBackoff, ExponentialBuilder};
 
-/// Pauses that double up to a limit, with jitter so that a fleet does not retry in step.
-#[derive(Default)]
-pub struct Backoff {
-    failures: u32,
+/// The jitter, which keeps a fleet from retrying in step, can double each pause.
+const PAUSES: ExponentialBuilder = ExponentialBuilder::new()
+    .with_min_delay(Duration::from_millis(100))
+    .with_max_delay(Duration::from_millis(2500))
+    .with_jitter()
+    .without_max_times();
+
+/// For loops that run for ever, and start afresh after each success.
+pub struct Backoff(ExponentialBackoff);
+
+impl Default for Backoff {
+    fn default() -> Self {
+        Self(PAUSES.build())
+    }
 }
 
 impl Backoff {
     pub async fn pause(&mut self) {
-        let longest = FIRST.saturating_mul(2_u32.saturating_pow(self.failures)).min(LONGEST);
-        let random_share = f64::from(uuid::Uuid::new_v4().as_bytes()[0]) / 255.0;
-        self.failures = self.failures.saturating_add(1);
-        tokio::time::sleep(longest.mul_f64(0.5 + random_share / 2.0)).await;
+        tokio::time::sleep(self.0.next().expect("the pauses never end")).await;
     }
 
     pub fn reset(&mut self) {
-        self.failures = 0;
+        *self = Self::default();
     }
 }

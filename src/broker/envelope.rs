@@ -1,4 +1,4 @@
-//! What goes around a body: its format, its routing key and its properties.
+//! What goes around a body: its routing key and its properties.
 
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
@@ -9,60 +9,19 @@ use opentelemetry::propagation::{Extractor, Injector};
 use prost::bytes::Bytes;
 use prost::{Message, Name};
 
+use super::format::Format;
 use super::topology::{Names, REQUEST_KEY, table, text};
-use crate::wire::json;
 use crate::wire::proto::{Progress, SolveRequest, SolveResult};
 
 const PERSISTENT: u8 = 2;
 /// The name that RabbitMQ's own timestamp interceptor uses.
 const MILLISECONDS_HEADER: &str = "timestamp_in_ms";
 const REASON_HEADER: &str = "x-coilplan-reason";
+/// On a dead letter that is a result: where a replay sends it.
+const ROUTING_KEY_HEADER: &str = "x-coilplan-routing-key";
+const CHECKPOINT_HEADER: &str = "x-coilplan-checkpoint";
 /// A copy with these would bring its old count along, or be routed to further queues.
 const HEADERS_NOT_COPIED: [&str; 4] = ["x-delivery-count", "x-acquired-count", "CC", "BCC"];
-
-/// How a body is encoded.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, prost::Enumeration)]
-pub enum Format {
-    Protobuf = 0,
-    Json = 1,
-}
-
-impl Format {
-    pub fn of(properties: &BasicProperties) -> Self {
-        let content_type = properties.content_type().as_ref().map_or("", ShortString::as_str);
-        let media_type = content_type.split(';').next().unwrap_or_default().trim();
-        if media_type.eq_ignore_ascii_case("application/json") {
-            Self::Json
-        } else {
-            Self::Protobuf
-        }
-    }
-
-    pub fn encode<M: Message + Name>(self, message: &M) -> Bytes {
-        match self {
-            Self::Protobuf => message.encode_to_vec().into(),
-            Self::Json => json::to_string(message).into(),
-        }
-    }
-
-    pub fn decode<M: Message + Name + Default>(self, body: &[u8]) -> anyhow::Result<M> {
-        Ok(match self {
-            Self::Protobuf => M::decode(body)?,
-            Self::Json => json::from_slice(body)?,
-        })
-    }
-
-    fn properties<M: Name>(self) -> BasicProperties {
-        let content_type = match self {
-            Self::Protobuf => "application/x-protobuf",
-            Self::Json => "application/json",
-        };
-        BasicProperties::default()
-            .with_content_type(content_type.into())
-            .with_type(M::full_name().into())
-            .with_timestamp(since_epoch().as_secs())
-    }
-}
 
 /// A message that is ready to be published.
 pub struct Outgoing {
@@ -80,24 +39,31 @@ impl Outgoing {
         Self { exchange: exchange.into(), key: key.into(), properties, body, mandatory: true }
     }
 
-    pub fn request(names: &Names, request: &SolveRequest, correlation_id: &str) -> Self {
+    pub fn request(
+        names: &Names,
+        request: &SolveRequest,
+        correlation_id: &str,
+        priority: Option<u8>,
+    ) -> Self {
         let now = AMQPValue::LongLongInt(since_epoch().as_millis() as i64);
-        let properties = Format::Protobuf
-            .properties::<SolveRequest>()
+        let properties = properties::<SolveRequest>(Format::Protobuf)
             .with_correlation_id(correlation_id.into())
             .with_headers(table([(MILLISECONDS_HEADER, now)]));
+        let properties = priority.into_iter().fold(properties, BasicProperties::with_priority);
         Self::new(&names.requests, REQUEST_KEY, properties, Format::Protobuf.encode(request))
     }
 
     /// A message for everybody who follows the stream behind `exchange`.
     pub fn broadcast<M: Message + Name>(exchange: &str, message: &M) -> Self {
         let format = Format::Protobuf;
-        Self::new(exchange, "", format.properties::<M>(), format.encode(message))
+        Self::new(exchange, "", properties::<M>(format), format.encode(message))
     }
 
-    /// The request as a new message, which has never been delivered.
-    pub fn request_again(names: &Names, request: &Delivery) -> Self {
-        let mut properties = copy_properties(&request.properties, None);
+    /// The request as a new message, which has never been delivered. Its body stays as it is, so
+    /// that a worker of any release can take it.
+    pub fn request_again(names: &Names, request: &Delivery, checkpoint: Option<&[u8]>) -> Self {
+        let header = checkpoint.map(|it| (CHECKPOINT_HEADER, AMQPValue::ByteArray(it.into())));
+        let mut properties = copy_properties(&request.properties, header);
         if let Some(expiration) = request.properties.expiration() {
             properties = properties.with_expiration(expiration.clone());
         }
@@ -106,8 +72,22 @@ impl Outgoing {
 
     /// The request whole, with the reason why it is given up.
     pub fn dead_letter(names: &Names, request: &Delivery, reason: &str) -> Self {
-        let properties = copy_properties(&request.properties, Some(reason));
+        let properties = copy_properties(&request.properties, [(REASON_HEADER, text(reason))]);
         Self::new(&names.dead, REQUEST_KEY, properties, request.data.clone().into())
+    }
+
+    /// A result that a queue refused, as a dead letter that can be sent on later.
+    pub fn set_aside(&self, names: &Names, reason: &str) -> Self {
+        let headers =
+            [(REASON_HEADER, text(reason)), (ROUTING_KEY_HEADER, text(self.key.as_str()))];
+        Self::new(&names.dead, "", copy_properties(&self.properties, headers), self.body.clone())
+    }
+
+    /// The same message, straight to one queue.
+    pub fn to_queue(&self, queue: &str) -> Self {
+        // RabbitMQ's direct replies arrive, and are still returned as unroutable.
+        let mandatory = !queue.starts_with("amq.rabbitmq.reply-to.");
+        Self { mandatory, ..Self::new("", queue, self.properties.clone(), self.body.clone()) }
     }
 
     pub fn body_bytes(&self) -> usize {
@@ -115,11 +95,21 @@ impl Outgoing {
     }
 }
 
+fn properties<M: Name>(format: Format) -> BasicProperties {
+    BasicProperties::default()
+        .with_content_type(format.content_type().into())
+        .with_type(M::full_name().into())
+        .with_timestamp(since_epoch().as_secs())
+}
+
 /// All but `expiration`, and `user_id`, which the broker accepts only from that user.
-fn copy_properties(original: &BasicProperties, reason: Option<&str>) -> BasicProperties {
+fn copy_properties(
+    original: &BasicProperties,
+    more_headers: impl IntoIterator<Item = (&'static str, AMQPValue)>,
+) -> BasicProperties {
     let mut headers = original.headers().clone().unwrap_or_default().inner().clone();
     headers.retain(|name, _| !HEADERS_NOT_COPIED.contains(&name.as_str()));
-    headers.extend(reason.map(|reason| (REASON_HEADER.into(), text(reason))));
+    headers.extend(more_headers.into_iter().map(|(name, value)| (name.into(), value)));
     let mut copy = BasicProperties::default().with_headers(headers.into());
     type Setter = fn(BasicProperties, ShortString) -> BasicProperties;
     let texts: [(_, Setter); 7] = [
@@ -157,6 +147,11 @@ impl ReplyAddress<'_> {
         self.reply::<SolveResult>(self.result_key(), body, headers)
     }
 
+    /// Like a result, but nobody need be listening.
+    pub fn intermediate_plan(&self, body: Bytes, headers: Headers) -> Outgoing {
+        Outgoing { mandatory: false, ..self.reply::<SolveResult>(self.key("plan"), body, headers) }
+    }
+
     pub fn progress_key(&self) -> ShortString {
         self.key("progress")
     }
@@ -171,7 +166,7 @@ impl ReplyAddress<'_> {
     }
 
     fn reply<M: Name>(&self, key: ShortString, body: Bytes, headers: Headers) -> Outgoing {
-        let mut properties = self.format.properties::<M>().with_headers(headers.0);
+        let mut properties = properties::<M>(self.format).with_headers(headers.0);
         if let Some(id) = self.correlation_id.filter(|id| is_sendable_short_string(id)) {
             properties = properties.with_correlation_id(id.into());
         }
@@ -216,6 +211,14 @@ impl Injector for Headers {
         if !value.is_empty() {
             self.0.insert(name.into(), text(&value));
         }
+    }
+}
+
+/// What [`Outgoing::request_again`] gave a request to carry.
+pub fn carried_checkpoint(properties: &BasicProperties) -> Option<&[u8]> {
+    match properties.headers().as_ref()?.inner().get(CHECKPOINT_HEADER)? {
+        AMQPValue::ByteArray(bytes) => Some(bytes.as_slice()),
+        _ => None,
     }
 }
 

@@ -10,8 +10,12 @@ use lapin::options::{BasicAckOptions, QueueBindOptions, QueueDeclareOptions, Que
 use lapin::types::AMQPValue;
 use prost::Name;
 
-use super::topology::text;
-use super::{Backoff, Broker, Format, Link, ReplyAddress, table};
+use super::backoff::Backoff;
+use super::connection::Broker;
+use super::envelope::ReplyAddress;
+use super::format::Format;
+use super::link::{Link, PATIENCE, within};
+use super::topology::{table, text};
 use crate::wire::proto::{Progress, SolveResult};
 
 const UNUSED_LIFETIME_MS: i32 = 600_000;
@@ -91,15 +95,20 @@ async fn subscribe(
     queue: &str,
 ) -> Result<(Link, Consumer)> {
     let link = broker.connect(queue).await?;
+    broker.declare(&link, &broker.names.results).await?;
     let arguments = table([
         ("x-queue-type", text("classic")),
         ("x-expires", AMQPValue::LongInt(UNUSED_LIFETIME_MS)),
     ]);
-    link.channel.queue_declare(queue.into(), QueueDeclareOptions::durable(), arguments).await?;
-    for key in [address.progress_key(), address.result_key()] {
-        let (exchange, options) = (broker.names.results.as_str(), QueueBindOptions::default());
-        link.channel.queue_bind(queue.into(), exchange.into(), key, options, table([])).await?;
-    }
+    let declaring = async {
+        link.channel.queue_declare(queue.into(), QueueDeclareOptions::durable(), arguments).await?;
+        for key in [address.progress_key(), address.result_key()] {
+            let (exchange, options) = (broker.names.results.as_str(), QueueBindOptions::default());
+            link.channel.queue_bind(queue.into(), exchange.into(), key, options, table([])).await?;
+        }
+        Ok(())
+    };
+    within(PATIENCE, declaring).await.context("cannot declare a queue for the result")?;
     let consumer = link.consume(queue, PREFETCH, table([])).await?;
     Ok((link, consumer))
 }

@@ -12,6 +12,7 @@ const DELIVERY_LIMIT: i32 = 10;
 const NO_DELIVERY_LIMIT: i32 = i32::MAX;
 /// Streams expire by whole segments, so the default of 500 MB would never let go.
 const SEGMENT_BYTES: i32 = 5_000_000;
+const MOST_CHECKPOINT_BYTES: i32 = 200_000_000;
 
 /// Each is the name of an exchange and of the queue behind it.
 #[derive(Clone, Debug)]
@@ -22,6 +23,24 @@ pub struct Names {
     pub dead: String,
     pub control: String,
     pub fleet: String,
+    pub checkpoints: String,
+}
+
+/// Which of the optional queues are declared.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub results_queue: bool,
+    pub streams: bool,
+}
+
+/// An exchange, and the queue of the same name that is bound to it.
+#[derive(Clone)]
+pub(super) struct Route {
+    name: String,
+    kind: ExchangeKind,
+    key: &'static str,
+    /// Absent if the exchange stands alone.
+    queue: Option<FieldTable>,
 }
 
 impl Names {
@@ -33,51 +52,68 @@ impl Names {
             dead: format!("{prefix}.dead"),
             control: format!("{prefix}.control"),
             fleet: format!("{prefix}.fleet"),
+            checkpoints: format!("{prefix}.checkpoints"),
         }
     }
 
-    /// Declares whatever is missing. The request queue comes last, so that work never arrives
-    /// before there is a place for its outcome.
-    pub(super) async fn declare(
-        &self,
-        channel: &Channel,
-        results_queue: bool,
-    ) -> lapin::Result<()> {
+    pub fn includes(&self, name: &str) -> bool {
+        let Self { requests, results, dead, control, fleet, checkpoints, prefix: _ } = self;
+        [requests, results, dead, control, fleet, checkpoints].iter().any(|ours| *ours == name)
+    }
+
+    /// The routes, in groups that are declared together. Each stream is a group of its own, so that
+    /// one without a leader holds nothing else up.
+    pub(super) fn routes(&self, layout: Layout) -> [Vec<Route>; 4] {
         use ExchangeKind::{Direct, Fanout, Topic};
-        for (name, kind) in [
-            (&self.dead, Fanout),
-            (&self.control, Fanout),
-            (&self.fleet, Fanout),
-            (&self.results, Topic),
-            (&self.requests, Direct),
-        ] {
-            let durable = ExchangeDeclareOptions { durable: true, ..Default::default() };
-            channel.exchange_declare(name.as_str().into(), kind, durable, table([])).await?;
-        }
-        bound_queue(channel, &self.dead, "", quorum(NO_DELIVERY_LIMIT)).await?;
-        bound_queue(channel, &self.control, "", stream("7D")).await?;
-        bound_queue(channel, &self.fleet, "", stream("2h")).await?;
-        if results_queue {
-            bound_queue(channel, &self.results, "result.#", quorum(NO_DELIVERY_LIMIT)).await?;
-        }
-        let mut arguments = quorum(DELIVERY_LIMIT);
-        arguments
+        let route = |name: &str, kind, key, queue| Route { name: name.into(), kind, key, queue };
+        let mut requests = quorum(DELIVERY_LIMIT);
+        requests
             .insert("x-dead-letter-exchange".into(), text(&self.dead))
             .insert("x-dead-letter-strategy".into(), text("at-least-once"))
             .insert("x-overflow".into(), text("reject-publish"));
-        bound_queue(channel, &self.requests, REQUEST_KEY, arguments).await
+        let results = layout.results_queue.then(|| quorum(NO_DELIVERY_LIMIT));
+        let mut checkpoints = stream("2h");
+        checkpoints.insert("x-max-length-bytes".into(), AMQPValue::LongInt(MOST_CHECKPOINT_BYTES));
+        let broadcast =
+            |name, stream| vec![route(name, Fanout, "", layout.streams.then_some(stream))];
+        [
+            // Requests come last, so that work never arrives before there is a place for its outcome.
+            vec![
+                route(&self.dead, Fanout, "", Some(quorum(NO_DELIVERY_LIMIT))),
+                route(&self.results, Topic, "result.#", results),
+                route(&self.requests, Direct, REQUEST_KEY, Some(requests)),
+            ],
+            broadcast(&self.control, stream("7D")),
+            broadcast(&self.fleet, stream("2h")),
+            broadcast(&self.checkpoints, checkpoints),
+        ]
     }
 }
 
-async fn bound_queue(
-    channel: &Channel,
-    name: &str,
-    key: &str,
-    arguments: FieldTable,
-) -> lapin::Result<()> {
-    channel.queue_declare(name.into(), QueueDeclareOptions::durable(), arguments).await?;
-    let options = QueueBindOptions::default();
-    channel.queue_bind(name.into(), name.into(), key.into(), options, table([])).await
+impl Route {
+    pub fn is_named(&self, name: &str) -> bool {
+        self.name == name
+    }
+
+    pub async fn declare(&self, channel: &Channel) -> lapin::Result<()> {
+        let name = || self.name.as_str().into();
+        let durable = ExchangeDeclareOptions { durable: true, ..Default::default() };
+        channel.exchange_declare(name(), self.kind.clone(), durable, table([])).await?;
+        if let Some(arguments) = &self.queue {
+            channel
+                .queue_declare(name(), QueueDeclareOptions::durable(), arguments.clone())
+                .await?;
+        }
+        Ok(())
+    }
+
+    pub async fn bind(&self, channel: &Channel) -> lapin::Result<()> {
+        if self.queue.is_none() {
+            return Ok(());
+        }
+        let (name, options) = (|| self.name.as_str().into(), QueueBindOptions::default());
+        channel.queue_bind(name(), name(), self.key.into(), options, table([])).await
+    }
 }
 
 fn quorum(delivery_limit: i32) -> FieldTable {

@@ -38,8 +38,9 @@ pub fn state(result: &mut SolveResult, bound: f64, steel_value: f64) -> bool {
     false
 }
 
-pub fn is_withheld(result: &SolveResult) -> bool {
-    result.warnings.iter().any(|warning| warning.path == PATH)
+/// The warning that stands in a withheld bound's place.
+pub fn withheld(result: &SolveResult) -> Option<&Fault> {
+    result.warnings.iter().find(|warning| warning.path == PATH)
 }
 
 /// A bound that is fit to show beside the best cost so far.
@@ -65,7 +66,7 @@ mod tests {
         for scale in [1e-9, 1.0, 1e9] {
             for bound in [100.01 * scale, f64::NAN] {
                 let (is_sound, result) = stated(bound, 100.0 * scale, 1e4 * scale);
-                assert!(!is_sound && is_withheld(&result));
+                assert!(!is_sound && withheld(&result).is_some());
                 assert_eq!(result.stop_reason(), StopReason::Completed);
                 assert_eq!(result.plan.unwrap().lower_bound, None);
             }
@@ -77,7 +78,7 @@ mod tests {
     fn rounding_error_is_no_fault() {
         for (bound, cost) in [(100.0 + 1e-9, 100.0), (1e-12, 0.0), (99.0, 100.0)] {
             let (is_sound, result) = stated(bound, cost, 1e4);
-            assert!(is_sound && !is_withheld(&result));
+            assert!(is_sound && withheld(&result).is_none());
             assert_eq!(result.stop_reason(), StopReason::Optimal);
             assert_eq!(result.plan.unwrap().lower_bound, Some(bound.min(cost)));
         }

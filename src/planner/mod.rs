@@ -22,17 +22,17 @@ use std::time::{Duration, SystemTime};
 
 pub use advance::{NextDay, advance};
 use answer::{Answerer, free_cuts};
-pub use bound::is_withheld as bound_is_withheld;
+pub use bound::withheld as withheld_bound;
 use limits::Clock;
 pub use refusals::{failed, rejected};
 pub use review::review;
-pub use tags::{Tags, echo as echo_tags};
+pub use tags::{MAX_TAGS, Tags, echo as echo_tags};
 pub use unknown_fields::unknown_fields;
 pub use watch::Listener;
 use watch::Watch;
 
 use crate::model::Cut;
-use crate::solver::{self, Ending, Task};
+use crate::solver::{self, Ending, Monitor, Task};
 use crate::wire::proto::{self, SolveRequest, SolveResult, Status, StopReason};
 use crate::wire::{self, Request};
 
@@ -104,6 +104,10 @@ pub fn run_from(
     let (mended, options) = repair::mend(&request, &task, clock, &Watch::new(&answerer, listener));
     let answerer = Answerer { start_cuts: &mended, ..answerer };
     let watch = Watch::new(&answerer, listener);
+    // Even a search that fails at once then leaves the plan that it was given.
+    if !mended.is_empty() {
+        watch.take_plan(task.locked_cuts.iter().chain(&mended).cloned().collect());
+    }
     let outcome = solver::solve(&Task { start_cuts: &mended, options, ..task }, &watch);
     let stop_reason = match outcome.ending {
         Ending::Optimal => StopReason::Optimal,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::wire::Faults;
 
-const MAX_TAGS: usize = 32;
+pub const MAX_TAGS: usize = 32;
 
 pub type Tags = BTreeMap<String, String>;
 

@@ -90,7 +90,7 @@ fn earlier_work_is_dropped_if_it_is_invalid_or_would_make_a_plan_unrepeatable() 
 #[cfg_attr(debug_assertions, should_panic(expected = "401 is no lower bound"))]
 fn a_bound_above_the_cost_fails_a_checked_build_and_is_otherwise_withheld() {
     let (result, ..) = answer(&request("{}"), work(&best_cuts(), 401.0));
-    assert!(bound_is_withheld(&result));
+    assert!(withheld_bound(&result).is_some());
     assert_ne!(result.stop_reason(), StopReason::Optimal);
 }
 

@@ -6,6 +6,8 @@ use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
+use super::environment::NAME;
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Logs")]
 pub struct LogArgs {
@@ -28,7 +30,7 @@ impl LogArgs {
         // Libraries stay quiet at every level: their debug output has frames and headers in it,
         // and with them passwords and tokens.
         let filter = Targets::new()
-            .with_target(super::NAME, self.log_level)
+            .with_target(NAME, self.log_level)
             .with_target("opentelemetry", self.log_level.min(LevelFilter::WARN));
         let terminal = stderr().is_terminal();
         let lines = tracing_subscriber::fmt::layer().with_writer(stderr).with_target(false);

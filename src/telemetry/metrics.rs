@@ -115,6 +115,14 @@ impl Metrics {
         }
     }
 
+    pub fn solver_failed(&self) {
+        self.counts.lock().solver_failures += 1;
+    }
+
+    pub fn bound_withheld(&self) {
+        self.counts.lock().withheld_bounds += 1;
+    }
+
     pub fn connection_failed(&self) {
         self.counts.lock().reconnects += 1;
     }
@@ -132,7 +140,7 @@ fn export_counts(meter: &Meter, counts: &Counts) {
         };
     gauge("coilplan.slots", "Jobs that can run at once", |counts| counts.slots);
     gauge("coilplan.busy_slots", "Jobs running now", |counts| counts.busy_slots);
-    let (jobs, reconnects) = (counts.clone(), counts.clone());
+    let jobs = counts.clone();
     meter
         .u64_observable_counter("coilplan.jobs")
         .with_description("Jobs that ended")
@@ -142,11 +150,18 @@ fn export_counts(meter: &Meter, counts: &Counts) {
             }
         })
         .build();
-    meter
-        .u64_observable_counter("coilplan.reconnects")
-        .with_description("Connections to the broker that were lost or could not be made")
-        .with_callback(move |counter| counter.observe(reconnects.lock().reconnects, &[]))
-        .build();
+    let counter =
+        |name: &'static str, description: &'static str, read: fn(&proto::Metrics) -> u64| {
+            let counts = counts.clone();
+            meter
+                .u64_observable_counter(name)
+                .with_description(description)
+                .with_callback(move |counter| counter.observe(read(&counts.lock()), &[]))
+                .build();
+        };
+    counter("coilplan.reconnects", "Connections that were lost or not made", |it| it.reconnects);
+    counter("coilplan.solver.failures", "Solves that broke off", |it| it.solver_failures);
+    counter("coilplan.withheld_bounds", "Bounds above a plan's cost", |it| it.withheld_bounds);
 }
 
 fn observe(histogram: &Histogram<f64>, tally: &mut Option<Tally>, value: f64) {
@@ -165,6 +180,8 @@ pub fn add_metrics(mut total: proto::Metrics, more: &proto::Metrics) -> proto::M
     total.slots = total.slots.saturating_add(more.slots);
     total.busy_slots = total.busy_slots.saturating_add(more.busy_slots);
     total.reconnects = total.reconnects.saturating_add(more.reconnects);
+    total.solver_failures = total.solver_failures.saturating_add(more.solver_failures);
+    total.withheld_bounds = total.withheld_bounds.saturating_add(more.withheld_bounds);
     for (status, &count) in &more.jobs {
         let sum = total.jobs.entry(status.clone()).or_default();
         *sum = sum.saturating_add(count);

@@ -8,6 +8,8 @@ use opentelemetry::trace::{SpanBuilder, SpanKind, Status, TraceContextExt, Trace
 use opentelemetry::{Context, KeyValue, global};
 use opentelemetry_sdk::propagation::TraceContextPropagator;
 
+use super::environment::NAME;
+
 /// Ends when dropped.
 pub struct Span(Context);
 
@@ -31,7 +33,7 @@ impl Span {
     }
 
     fn start(span: SpanBuilder, parent: &Context) -> Self {
-        Self(parent.with_span(global::tracer(super::NAME).build_with_context(span, parent)))
+        Self(parent.with_span(global::tracer(NAME).build_with_context(span, parent)))
     }
 
     pub fn set(&self, key: impl Into<opentelemetry::Key>, value: impl Into<String>) {

@@ -1,7 +1,6 @@
 //! The fleet as this worker sees it, folded from every worker's reports in the fleet stream.
 
 use std::collections::BTreeMap;
-use std::convert::Infallible;
 use std::ops::Bound;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant, SystemTime};
@@ -9,14 +8,11 @@ use std::time::{Duration, Instant, SystemTime};
 use lapin::message::Delivery;
 use prost::{Message, Name};
 
-use super::Worker;
-use super::health::Part;
-use crate::broker::stream::Event;
 use crate::wire::proto::{
     Job, JobState, ListJobsRequest, ListJobsResponse, WorkerMetrics, WorkerReport,
 };
 
-const REPLAY_WINDOW: &str = "1h";
+pub const REPLAY_WINDOW: &str = "1h";
 const MEMORY: Duration = Duration::from_secs(3600);
 const MAX_ENDED_JOBS: usize = 10_000;
 /// Five reports in a row.
@@ -70,6 +66,10 @@ impl Board {
         self.state().echo.is_some_and(|echo| echo.elapsed() < SILENCE)
     }
 
+    pub(super) fn set_in_touch(&self, in_touch: bool) {
+        self.state().echo = in_touch.then(Instant::now);
+    }
+
     pub fn other_live_workers(&self) -> Vec<WorkerMetrics> {
         let state = self.state();
         let live = state.workers.values().filter(|worker| worker.within(SILENCE));
@@ -101,7 +101,7 @@ impl Board {
         Ok(ListJobsResponse { jobs, next_page_token: next_page_token.unwrap_or_default() })
     }
 
-    fn read(&self, delivery: &Delivery, live: bool) {
+    pub(super) fn read(&self, delivery: &Delivery, live: bool) {
         let kind = delivery.properties.kind().as_ref();
         if kind.is_some_and(|kind| kind.as_str() == WorkerReport::full_name())
             && let Ok(report) = WorkerReport::decode(delivery.data.as_slice())
@@ -165,23 +165,6 @@ fn key(job: &Job) -> JobKey {
 fn parse_page_token(token: &str) -> Option<JobKey> {
     let (start, worker) = token.split_once('/')?;
     Some((start.parse().ok()?, worker.to_owned()))
-}
-
-pub async fn follow(worker: &Worker) -> Infallible {
-    let board = &worker.board;
-    let on_event = |event: Event| match event {
-        Event::Replayed(delivery) => board.read(delivery, false),
-        Event::Live(delivery) => board.read(delivery, true),
-        Event::CaughtUp => {
-            board.state().echo = Some(Instant::now());
-            worker.health.recover(Part::Board);
-        }
-        Event::Interrupted(error) => {
-            board.state().echo = None;
-            worker.connection_failed(Part::Board, error);
-        }
-    };
-    worker.follower(&worker.broker.names.fleet, REPLAY_WINDOW).follow(on_event).await
 }
 
 #[cfg(test)]

@@ -1,7 +1,8 @@
-//! The cancellations of the last day. The control stream stores them, so they outlive workers.
+//! The cancellations of the last day, as the control stream tells them. Nothing else changes them,
+//! so all workers agree.
 
 use std::collections::HashMap;
-use std::convert::Infallible;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
@@ -9,74 +10,134 @@ use lapin::message::Delivery;
 use prost::Name;
 use tokio::sync::watch;
 
-use super::Worker;
-use super::health::Part;
 use crate::broker::Format;
-use crate::broker::stream::Event;
 use crate::wire::proto::CancelJobRequest;
 
-const REPLAY_WINDOW: &str = "24h";
-/// Counted from when a cancellation is first read, which may be at the end of the replay window.
+pub const REPLAY_WINDOW: &str = "24h";
+/// Counted from when a cancellation is last read, which may be at the end of the replay window.
 const MEMORY: Duration = Duration::from_secs(24 * 3600);
 const MAX_ID_BYTES: usize = 200;
 const MAX_CORRELATION_ID_BYTES: usize = 255;
 
-/// When each pair of request id and correlation id was last read.
+pub fn validate(cancellation: &CancelJobRequest) -> Result<()> {
+    ensure!(
+        (1..=MAX_ID_BYTES).contains(&cancellation.request_id.len()),
+        "request_id must be 1 to {MAX_ID_BYTES} bytes long"
+    );
+    ensure!(
+        cancellation.correlation_id.len() <= MAX_CORRELATION_ID_BYTES,
+        "correlation_id must be at most {MAX_CORRELATION_ID_BYTES} bytes long"
+    );
+    Ok(())
+}
+
+/// A message without a `type` can be meant as nothing else.
+pub fn read(delivery: &Delivery) -> Result<CancelJobRequest> {
+    let kind = delivery.properties.kind().as_ref().map_or("", |kind| kind.as_str());
+    let expected = CancelJobRequest::full_name();
+    ensure!(kind.is_empty() || kind == expected, "its type is not {expected}, but {kind:?}");
+    let cancellation = Format::of(&delivery.properties).decode(&delivery.data)?;
+    validate(&cancellation).map(|()| cancellation)
+}
+
 #[derive(Default)]
-pub struct Cancellations(watch::Sender<HashMap<(String, String), Instant>>);
+pub struct Cancellations {
+    in_force: watch::Sender<Register>,
+    /// A replay is kept apart until it ends. Otherwise a cancellation that was undone would hold
+    /// again for a moment, and stop a job.
+    replay: Mutex<Option<Register>>,
+}
 
 impl Cancellations {
-    pub fn add(&self, cancellation: &CancelJobRequest) -> Result<()> {
-        let CancelJobRequest { request_id, correlation_id } = cancellation;
-        ensure!(
-            (1..=MAX_ID_BYTES).contains(&request_id.len()),
-            "request_id must be 1 to {MAX_ID_BYTES} bytes long"
-        );
-        ensure!(
-            correlation_id.len() <= MAX_CORRELATION_ID_BYTES,
-            "correlation_id must be at most {MAX_CORRELATION_ID_BYTES} bytes long"
-        );
-        self.0.send_modify(|cancelled| {
-            // Sweeping only when the map would grow keeps a long replay linear.
-            if cancelled.len() == cancelled.capacity() {
-                cancelled.retain(|_, read| read.elapsed() < MEMORY);
-                cancelled.reserve(cancelled.len());
-            }
-            cancelled.insert((request_id.clone(), correlation_id.clone()), Instant::now());
-        });
-        Ok(())
+    pub fn apply(&self, cancellation: CancelJobRequest) {
+        self.in_force.send_modify(|register| register.enter(cancellation));
     }
 
-    /// Ends when the request is cancelled, at once if it already is.
-    pub async fn cancelled(&self, request_id: &str, correlation_id: Option<&str>) {
-        let keys = ["", correlation_id.unwrap_or_default()]
-            .map(|correlation_id| (request_id.to_owned(), correlation_id.to_owned()));
-        let is_cancelled = |cancelled: &HashMap<_, Instant>| {
-            keys.iter().filter_map(|key| cancelled.get(key)).any(|read| read.elapsed() < MEMORY)
-        };
-        self.0.subscribe().wait_for(is_cancelled).await.expect("we hold the sender");
+    pub fn replay(&self, cancellation: CancelJobRequest) {
+        let copy = || self.in_force.borrow().clone();
+        self.replay_so_far().get_or_insert_with(copy).enter(cancellation);
     }
 
-    fn read(&self, delivery: &Delivery) -> Result<()> {
-        let kind = delivery.properties.kind().as_ref();
-        if kind.is_some_and(|kind| kind.as_str() == CancelJobRequest::full_name()) {
-            self.add(&Format::of(&delivery.properties).decode(&delivery.data)?)?;
+    pub fn end_replay(&self) {
+        let mut replay = self.replay_so_far();
+        if let Some(register) = replay.take() {
+            self.in_force.send_replace(register);
         }
-        Ok(())
+    }
+
+    pub fn is_cancelled(&self, request_id: &str, correlation_id: &str) -> bool {
+        self.in_force.borrow().covers(request_id, correlation_id)
+    }
+
+    /// Waits until a request is cancelled, or until it is not.
+    pub async fn until_cancelled_is(
+        &self,
+        cancelled: bool,
+        request_id: &str,
+        correlation_id: &str,
+    ) {
+        let holds = |register: &Register| register.covers(request_id, correlation_id) == cancelled;
+        self.in_force.subscribe().wait_for(holds).await.expect("we hold the sender");
+    }
+
+    fn replay_so_far(&self) -> MutexGuard<'_, Option<Register>> {
+        self.replay.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-pub async fn follow(worker: &Worker) -> Infallible {
-    let on_event = |event: Event| match event {
-        // A bad one was reported when it was new.
-        Event::Replayed(delivery) => drop(worker.cancellations.read(delivery)),
-        Event::Live(delivery) => {
-            if let Err(error) = worker.cancellations.read(delivery) {
-                tracing::warn!(error = super::clip(&error.to_string()), "ignored a cancellation");
-            }
+/// When each pair of request id and correlation id was last read.
+#[derive(Clone, Default)]
+struct Register(HashMap<(String, String), Instant>);
+
+impl Register {
+    fn enter(&mut self, CancelJobRequest { request_id, correlation_id, undo }: CancelJobRequest) {
+        let Self(cancelled) = self;
+        if undo {
+            let is_named = |other: &str| correlation_id.is_empty() || other == correlation_id;
+            return cancelled.retain(|(id, other), _| !(*id == request_id && is_named(other)));
         }
-        Event::CaughtUp => worker.health.recover(Part::Cancellations),
-        Event::Interrupted(error) => worker.connection_failed(Part::Cancellations, error),
-    };
-    worker.follower(&worker.broker.names.control, REPLAY_WINDOW).follow(on_event).await
+        // Sweeping only when the map would grow keeps a long replay linear.
+        if cancelled.len() == cancelled.capacity() {
+            cancelled.retain(|_, read| read.elapsed() < MEMORY);
+            cancelled.reserve(cancelled.len());
+        }
+        cancelled.insert((request_id, correlation_id), Instant::now());
+    }
+
+    fn covers(&self, request_id: &str, correlation_id: &str) -> bool {
+        let keys = ["", correlation_id].map(|it| (request_id.to_owned(), it.to_owned()));
+        keys.iter().filter_map(|key| self.0.get(key)).any(|read| read.elapsed() < MEMORY)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn message(correlation_id: &str, undo: bool) -> CancelJobRequest {
+        CancelJobRequest { request_id: "a".into(), correlation_id: correlation_id.into(), undo }
+    }
+
+    #[test]
+    fn an_undo_takes_back_the_try_that_it_names_or_else_all() {
+        let cancellations = Cancellations::default();
+        let cancelled = || ["1", "2"].map(|it| cancellations.is_cancelled("a", it));
+        cancellations.apply(message("1", false));
+        cancellations.apply(message("2", false));
+        cancellations.apply(message("1", true));
+        assert_eq!(cancelled(), [false, true]);
+        cancellations.apply(message("", true));
+        assert_eq!(cancelled(), [false, false]);
+    }
+
+    #[test]
+    fn a_replay_never_puts_an_undone_cancellation_in_force() {
+        let cancellations = Cancellations::default();
+        cancellations.replay(message("1", false));
+        assert!(!cancellations.is_cancelled("a", "1"));
+        cancellations.replay(message("1", true));
+        cancellations.replay(message("2", false));
+        cancellations.end_replay();
+        assert_eq!(["1", "2"].map(|it| cancellations.is_cancelled("a", it)), [false, true]);
+    }
 }

@@ -39,15 +39,18 @@ impl Health {
         self.0.borrow().values().next().cloned()
     }
 
+    pub fn trouble(&self, part: Part) -> Option<String> {
+        self.0.borrow().get(&part).cloned()
+    }
+
     /// Waits until the worker is ready, or until it is not.
     pub async fn until_ready_is(&self, ready: bool) {
         self.until(|troubles| troubles.is_empty() == ready).await;
     }
 
-    /// A worker is fit for jobs while it could answer one, and would know of its cancellation.
-    pub async fn until_fitness_is(&self, fit: bool) {
-        let needed = [Part::Publishing, Part::Cancellations];
-        self.until(|troubles| needed.iter().all(|part| !troubles.contains_key(part)) == fit).await;
+    /// Waits until one part works, or until it does not.
+    pub async fn until_working_is(&self, working: bool, part: Part) {
+        self.until(|troubles| troubles.contains_key(&part) != working).await;
     }
 
     async fn until(&self, holds: impl FnMut(&Troubles) -> bool) {

@@ -1,35 +1,47 @@
-//! This worker's own jobs, and the reports that tell the fleet about them.
+//! This worker's own jobs, until the fleet has heard of their end.
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use tokio::sync::Notify;
-use tokio::time::{sleep, timeout};
-use tokio_util::sync::CancellationToken;
 
-use super::health::Part;
-use super::{Worker, clip};
-use crate::broker::{Backoff, Outgoing, PublishError};
-use crate::telemetry::Outcome;
-use crate::wire::proto::{Job, JobState, Progress, SolveResult, WorkerReport};
+use super::text::clip;
+use crate::planner;
+use crate::telemetry::{Metrics, Outcome};
+use crate::wire::proto::{Job, JobState, Progress, SolveResult};
 
-const REPORT_INTERVAL: Duration = Duration::from_secs(2);
-/// A burst of short jobs shares reports.
-const LEAST_REPORT_INTERVAL: Duration = Duration::from_millis(50);
-/// A report that takes longer shows that the broker is blocked or frozen.
-const SLOW_CONFIRM: Duration = Duration::from_secs(5);
+/// Planning goes on while reports fail, so the jobs that wait for one need a limit.
+const MOST_UNREPORTED_JOBS: usize = 1000;
 
-/// Jobs by their start, until their end has been reported.
-#[derive(Default)]
 pub struct Journal {
+    worker: String,
+    /// By their start.
     jobs: Mutex<BTreeMap<SystemTime, Job>>,
     changed: Notify,
 }
 
 impl Journal {
-    fn report_soon(&self) {
-        self.changed.notify_one();
+    pub fn new(worker: String) -> Self {
+        Self { worker, jobs: Mutex::default(), changed: Notify::new() }
+    }
+
+    /// Waits until a job has started or ended.
+    pub async fn changed(&self) {
+        self.changed.notified().await;
+    }
+
+    pub fn unreported(&self) -> Vec<Job> {
+        self.jobs().values().cloned().collect()
+    }
+
+    /// Forgets those of the reported jobs that had ended.
+    pub fn strike_off(&self, reported: &[Job]) {
+        let mut jobs = self.jobs();
+        let ended = reported.iter().filter(|job| job.end_time.is_some());
+        for start in ended.filter_map(|job| SystemTime::try_from(job.start_time?).ok()) {
+            jobs.remove(&start);
+        }
     }
 
     fn jobs(&self) -> MutexGuard<'_, BTreeMap<SystemTime, Job>> {
@@ -39,43 +51,63 @@ impl Journal {
 
 /// A running job. Dropping it ends the job, as returned to the queue unless it was told otherwise.
 pub struct Entry<'a> {
-    worker: &'a Worker,
+    journal: &'a Journal,
+    metrics: &'a Metrics,
     start: SystemTime,
     outcome: Outcome,
     log: tracing::Span,
 }
 
 impl<'a> Entry<'a> {
-    pub fn begin(worker: &'a Worker, request_id: &str, queue_wait: Option<Duration>) -> Self {
+    pub fn begin(
+        journal: &'a Journal,
+        metrics: &'a Metrics,
+        request_id: &str,
+        queue_wait: Option<Duration>,
+    ) -> Self {
         tracing::info!("job started");
-        worker.metrics.job_started(queue_wait);
-        let mut jobs = worker.journal.jobs();
+        metrics.job_started(queue_wait);
+        let mut jobs = journal.jobs();
+        if jobs.len() >= MOST_UNREPORTED_JOBS {
+            jobs.extract_if(.., |_, job| job.end_time.is_some()).next();
+        }
         let mut start = SystemTime::now();
         while jobs.contains_key(&start) {
             start += Duration::from_nanos(1);
         }
         let job = Job {
             request_id: clip(request_id).to_owned(),
-            worker: worker.name.clone(),
+            worker: journal.worker.clone(),
             state: JobState::Running.into(),
             start_time: Some(start.into()),
             ..Job::default()
         };
         jobs.insert(start, job);
-        worker.journal.report_soon();
-        Self { worker, start, outcome: Outcome::Returned, log: tracing::Span::current() }
+        journal.changed.notify_one();
+        Self { journal, metrics, start, outcome: Outcome::Returned, log: tracing::Span::current() }
     }
 
     pub fn progressed(&self, progress: &Progress) {
         self.edit(|job| job.progress = Some(progress.clone()));
     }
 
+    pub fn solver_failed(&self, cause: &str) {
+        self.metrics.solver_failed();
+        self.edit(|job| job.detail = clip(cause).to_owned());
+    }
+
     pub fn answered(mut self, result: &SolveResult) {
         self.outcome = Outcome::Answered(result.status());
-        self.worker.metrics.result_published(result);
+        self.metrics.result_published(result);
+        if let Some(warning) = planner::withheld_bound(result) {
+            tracing::error!(warning = warning.message, "a lower bound was withheld");
+            self.metrics.bound_withheld();
+        }
         self.edit(|job| {
             job.status = result.status;
-            job.detail = result.error.as_ref().map_or("", |error| clip(&error.message)).to_owned();
+            if let Some(error) = &result.error {
+                job.detail = clip(&error.message).to_owned();
+            }
             let Some(plan) = &result.plan else { return };
             let progress = job.progress.get_or_insert_default();
             progress.best_cost = plan.cost.as_ref().map(|cost| cost.total);
@@ -91,7 +123,7 @@ impl<'a> Entry<'a> {
     }
 
     fn edit(&self, change: impl FnOnce(&mut Job)) {
-        self.worker.journal.jobs().get_mut(&self.start).map(change);
+        self.journal.jobs().get_mut(&self.start).map(change);
     }
 }
 
@@ -107,66 +139,10 @@ impl Drop for Entry<'_> {
             });
             detail = Some(job.detail.clone()).filter(|detail| !detail.is_empty());
         });
-        self.worker.metrics.job_ended(self.outcome);
-        self.worker.journal.report_soon();
+        self.metrics.job_ended(self.outcome);
+        self.journal.changed.notify_one();
         let status = self.outcome.label();
         let seconds = self.start.elapsed().unwrap_or_default().as_secs_f64();
         self.log.in_scope(|| tracing::info!(status, seconds, detail, "job ended"));
-    }
-}
-
-/// Reports until `finished`, and then once more. The steady publishing also shows whether the
-/// broker takes messages, which an idle connection would never learn.
-pub async fn keep_reporting(worker: &Worker, finished: &CancellationToken) {
-    let mut backoff = Backoff::default();
-    loop {
-        let last = finished.is_cancelled();
-        let outcome = report(worker, last).await;
-        if last {
-            return;
-        }
-        let pause = async {
-            if let Err(error) = outcome {
-                worker.connection_failed(Part::Publishing, &error.into());
-                backoff.pause().await;
-            } else {
-                worker.health.recover(Part::Publishing);
-                backoff.reset();
-                sleep(LEAST_REPORT_INTERVAL).await;
-                let _ = timeout(REPORT_INTERVAL, worker.journal.changed.notified()).await;
-            }
-        };
-        finished.run_until_cancelled(pause).await;
-    }
-}
-
-async fn report(worker: &Worker, last: bool) -> Result<(), PublishError> {
-    let jobs = worker.journal.jobs().clone();
-    let report = WorkerReport {
-        worker: Some(worker.own_metrics()),
-        send_time: Some(SystemTime::now().into()),
-        jobs: jobs.values().cloned().collect(),
-        last,
-    };
-    let message = Outgoing::broadcast(&worker.broker.names.fleet, &report);
-    tokio::select! {
-        outcome = worker.publisher.publish(&message) => outcome?,
-        never = watch_slow_confirm(worker) => match never {},
-    }
-    let was_reported_ended = |start: &_| jobs.get(start).is_some_and(|job| job.end_time.is_some());
-    worker.journal.jobs().retain(|start, _| !was_reported_ended(start));
-    Ok(())
-}
-
-async fn watch_slow_confirm(worker: &Worker) -> std::convert::Infallible {
-    let began = std::time::Instant::now();
-    loop {
-        sleep(SLOW_CONFIRM / 10).await;
-        if worker.publisher.is_blocked() {
-            let reason = "the broker blocks publishers: it has a memory or disk alarm";
-            worker.health.fail(Part::Publishing, reason.to_owned());
-        } else if began.elapsed() >= SLOW_CONFIRM {
-            worker.health.fail(Part::Publishing, "the broker does not answer".to_owned());
-        }
     }
 }

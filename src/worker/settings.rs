@@ -1,18 +1,24 @@
 //! How much a worker takes on, and for how long.
 
 use std::num::{NonZeroU16, NonZeroUsize};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use clap::ArgAction;
 use clap::builder::BoolishValueParser;
+use itertools::Itertools;
+
+use super::cgroup;
+use crate::broker::Layout;
+use crate::tables;
+use crate::wire::proto::{Plant, Problem};
+use crate::wire::{self, Faults};
 
 /// Of a container's memory, what its solves may use together. The rest is the worker's.
 const SOLVES_MEMORY_SHARE: f64 = 0.8;
-const CGROUP_MEMORY_FILES: [&str; 2] =
-    ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
-/// Version 1 of cgroups writes "no limit" as a number above this.
-const NO_MEMORY_LIMIT: u64 = 1 << 60;
+/// The least that a worker needs beside its solves.
+const WORKER_MEMORY: u64 = 32 << 20;
 const LEAST_MEMORY: u64 = 16 << 20;
 const LONGEST_DURATION: Duration = Duration::from_secs(7 * 24 * 3600);
 
@@ -41,7 +47,22 @@ pub struct Settings {
     /// Whether to declare the queue that keeps results. Turn it off where you bind your own
     #[arg(long, env = "COILPLAN_RESULTS_QUEUE", default_value = "true", value_name = "BOOL")]
     #[arg(action = ArgAction::Set, value_parser = BoolishValueParser::new())]
-    pub results_queue: bool,
+    results_queue: bool,
+    /// Whether the broker has streams. Without them, cancellations, past jobs and checkpoints last
+    /// only as long as the workers do
+    #[arg(long, env = "COILPLAN_STREAMS", default_value = "true", value_name = "BOOL")]
+    #[arg(action = ArgAction::Set, value_parser = BoolishValueParser::new())]
+    streams: bool,
+    /// The plant, as TOML, for requests that bring none
+    #[arg(long, env = "COILPLAN_PLANT_FILE", value_name = "FILE")]
+    plant_file: Option<PathBuf>,
+}
+
+/// What every job gets, as found and checked at start.
+pub struct Provisions {
+    /// In bytes.
+    pub job_memory_limit: Option<u64>,
+    pub plant: Option<Plant>,
 }
 
 impl Settings {
@@ -52,15 +73,53 @@ impl Settings {
         self.threads.or(share).unwrap_or(NonZeroUsize::MIN)
     }
 
-    /// In bytes. Without it, a container's out-of-memory killer may end the worker with the solve.
-    pub fn job_memory_limit(&self) -> Option<u64> {
-        self.job_memory_limit.or_else(|| {
-            let read = |file| std::fs::read_to_string(file).ok()?.trim().parse::<u64>().ok();
-            let container = CGROUP_MEMORY_FILES.into_iter().find_map(read)?;
-            let share = container as f64 * SOLVES_MEMORY_SHARE / f64::from(self.slots.get());
-            (container < NO_MEMORY_LIMIT).then_some((share as u64).max(LEAST_MEMORY))
+    pub fn layout(&self) -> Layout {
+        Layout { results_queue: self.results_queue, streams: self.streams }
+    }
+
+    pub fn provisions(&self) -> Result<Provisions> {
+        Ok(Provisions {
+            job_memory_limit: job_memory_limit(
+                self.job_memory_limit,
+                self.slots,
+                cgroup::memory_limit(),
+            )?,
+            plant: self.plant_file.as_deref().map(read_plant).transpose()?,
         })
     }
+}
+
+/// Past the container's limit, the kernel may kill the worker together with the solve.
+fn job_memory_limit(
+    asked: Option<u64>,
+    slots: NonZeroU16,
+    container: Option<u64>,
+) -> Result<Option<u64>> {
+    let Some(container) = container else { return Ok(asked) };
+    let Some(asked) = asked else {
+        let share = container as f64 * SOLVES_MEMORY_SHARE / f64::from(slots.get());
+        return Ok(Some((share as u64).max(LEAST_MEMORY)));
+    };
+    let most = container.saturating_sub(WORKER_MEMORY) / u64::from(slots.get());
+    ensure!(
+        asked <= most,
+        "--job-memory-limit is {}MiB, but with --slots {slots} this container's {}MiB leave at most \
+         {}MiB for a job",
+        asked >> 20,
+        container >> 20,
+        most >> 20
+    );
+    Ok(Some(asked))
+}
+
+fn read_plant(path: &Path) -> Result<Plant> {
+    let name = path.display().to_string();
+    let bytes = std::fs::read(path).with_context(|| format!("cannot read {name}"))?;
+    let plant = tables::read_plant(&tables::File { name: name.clone(), bytes })?;
+    let mut faults = Faults::default();
+    wire::read_problem(&Problem { plant: Some(plant.clone()), ..Problem::default() }, &mut faults);
+    ensure!(faults.is_empty(), "{name}: {}", faults.into_vec().iter().join("; "));
+    Ok(plant)
 }
 
 fn duration(text: &str) -> Result<Duration> {
@@ -86,7 +145,22 @@ fn bytes(text: &str) -> Result<u64> {
 
 #[cfg(test)]
 mod tests {
-    use super::bytes;
+    use super::*;
+
+    #[test]
+    fn a_job_memory_limit_must_fit_the_container_in_every_slot() {
+        let limit = |asked_mib: Option<u64>, slots, container_mib: Option<u64>| {
+            let [asked, container] = [asked_mib, container_mib].map(|it| it.map(|mib| mib << 20));
+            let limit = job_memory_limit(asked, NonZeroU16::new(slots).unwrap(), container);
+            limit.map(|it| it.map(|bytes| bytes >> 20)).map_err(|error| error.to_string())
+        };
+        assert_eq!(limit(None, 2, Some(1000)), Ok(Some(400)));
+        assert_eq!(limit(None, 2, None), Ok(None));
+        assert_eq!(limit(Some(5000), 2, None), Ok(Some(5000)));
+        assert_eq!(limit(Some(900), 1, Some(1000)), Ok(Some(900)));
+        assert!(limit(Some(1000), 1, Some(1000)).unwrap_err().contains("at most 968MiB"));
+        assert!(limit(Some(900), 2, Some(1000)).unwrap_err().contains("at most 484MiB"));
+    }
 
     #[test]
     fn sizes_are_read_with_binary_units_only() {

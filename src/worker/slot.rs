@@ -5,25 +5,29 @@ use std::convert::Infallible;
 use std::pin::pin;
 use std::time::Duration;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use futures_util::StreamExt;
 use lapin::Consumer;
 use lapin::message::Delivery;
 use lapin::options::{BasicAckOptions, BasicCancelOptions, BasicRejectOptions};
 use lapin::types::AMQPValue;
+use tokio::time::timeout;
 
-use super::Worker;
 use super::attempt::{self, Settlement};
 use super::health::Part;
 use super::solver::Solver;
-use crate::broker::{Backoff, Link, interruption, table};
+use super::state::Worker;
+use crate::broker::{Backoff, Link, interruption, table, within};
 
 /// Asked of brokers that let a consumer choose its timeout, on top of the longest solve.
 const DELIVERY_TIMEOUT_MARGIN: Duration = Duration::from_secs(600);
+/// How long a slot waits for the stored cancellations before it plans without them.
+const CANCELLATIONS_PATIENCE: Duration = Duration::from_secs(10);
+const UNSUBSCRIBE_PATIENCE: Duration = Duration::from_secs(5);
 
 /// Works until the worker drains.
 pub async fn run(worker: &Worker, slot: u16) {
-    let mut solver = Solver::new(worker.settings.job_memory_limit());
+    let mut solver = Solver::new(worker.provisions.job_memory_limit);
     let mut backoff = Backoff::default();
     while !worker.draining.is_cancelled() {
         if let Err(error) = session(worker, slot, &mut solver, &mut backoff).await {
@@ -43,8 +47,10 @@ async fn session(
     backoff: &mut Backoff,
 ) -> Result<()> {
     let connecting = async {
-        worker.health.until_fitness_is(true).await;
-        worker.broker.connect(&format!("{} slot {slot}", worker.name)).await
+        worker.health.until_working_is(true, Part::Publishing).await;
+        await_cancellations(worker).await;
+        let link = worker.broker.connect(&format!("{} slot {slot}", worker.name)).await?;
+        worker.broker.declare(&link, &worker.broker.names.requests).await.map(|()| link)
     };
     let Some(link) = worker.draining.run_until_cancelled(connecting).await.transpose()? else {
         return Ok(());
@@ -55,9 +61,22 @@ async fn session(
     worker.health.recover(Part::Consuming { slot });
     backoff.reset();
     let outcome = Intake { worker, slot, link: &link, consumer }.serve(solver).await;
-    worker.health.fail(Part::Consuming { slot }, "not consuming".to_owned());
+    not_consuming(worker, slot);
     link.close().await;
     outcome
+}
+
+/// A queued job that was cancelled should not start, but a stream's trouble must stop no planning.
+async fn await_cancellations(worker: &Worker) {
+    let caught_up = worker.health.until_working_is(true, Part::Cancellations);
+    if timeout(CANCELLATIONS_PATIENCE, caught_up).await.is_err() {
+        tracing::warn!("planning before all cancellations are read");
+        worker.cancellations.end_replay();
+    }
+}
+
+fn not_consuming(worker: &Worker, slot: u16) {
+    worker.health.fail(Part::Consuming { slot }, "not consuming".to_owned());
 }
 
 struct Intake<'a> {
@@ -70,7 +89,7 @@ struct Intake<'a> {
 /// What a consumer can bring.
 enum Arrival {
     Request(Box<Delivery>),
-    /// The worker is draining, or unfit for jobs, so requests are better left to others.
+    /// The worker is draining, or could not publish a result, so requests are better left to others.
     Pause,
     /// The queue was deleted, or from RabbitMQ 4.3 on, a delivery timed out.
     CancelledByBroker,
@@ -84,9 +103,12 @@ impl Intake<'_> {
         loop {
             let delivery = match self.next().await {
                 Arrival::Request(delivery) => delivery,
-                other => return self.wind_down(other).await,
+                other => {
+                    not_consuming(worker, slot);
+                    return self.wind_down(other).await;
+                }
             };
-            let mut work = pin!(attempt::run(worker, slot, solver, &delivery));
+            let mut work = pin!(attempt::run(worker, slot, link, solver, &delivery));
             let arrival = tokio::select! {
                 biased;
                 settlement = &mut work => {
@@ -100,11 +122,13 @@ impl Intake<'_> {
                 return Err(interruption(error));
             }
             let finishing = async {
-                tokio::select! {
+                let outcome = tokio::select! {
                     settlement = work => settle(&delivery, settlement).await,
                     error = link.lost() => Err(error),
                     never = keep_declared(worker, link) => match never {},
-                }
+                };
+                not_consuming(worker, slot);
+                outcome
             };
             let (finished, wound_down) = tokio::join!(finishing, self.wind_down(arrival));
             return finished.and(wound_down);
@@ -115,7 +139,7 @@ impl Intake<'_> {
         tokio::select! {
             biased;
             () = self.worker.draining.cancelled() => Arrival::Pause,
-            () = self.worker.health.until_fitness_is(false) => Arrival::Pause,
+            () = self.worker.health.until_working_is(false, Part::Publishing) => Arrival::Pause,
             next = self.consumer.next() => match next {
                 Some(Ok(delivery)) => Arrival::Request(Box::new(delivery)),
                 Some(Err(error)) => Arrival::Lost(error),
@@ -135,11 +159,11 @@ impl Intake<'_> {
         };
         let cancelling =
             self.link.channel.basic_cancel(self.consumer.tag(), BasicCancelOptions::default());
-        cancelling.await.map_err(interruption)?;
+        within(UNSUBSCRIBE_PATIENCE, cancelling).await.context("cannot stop consuming")?;
         let buffered = self.consumer.by_ref().filter_map(|delivery| async { delivery.ok() });
         let mut untouched = pin!(futures_util::stream::iter(surplus).chain(buffered));
         while let Some(delivery) = untouched.next().await {
-            settle(&delivery, attempt::hand_back(self.worker, &delivery).await).await?;
+            settle(&delivery, attempt::hand_back(self.worker, &delivery, None).await).await?;
         }
         Ok(())
     }
@@ -151,7 +175,7 @@ async fn keep_declared(worker: &Worker, link: &Link) -> Infallible {
     let mut backoff = Backoff::default();
     loop {
         backoff.pause().await;
-        if let Err(error) = worker.broker.declare(link).await {
+        if let Err(error) = worker.broker.declare(link, &worker.broker.names.requests).await {
             tracing::warn!(error = format!("{error:#}"), "will declare again");
         }
     }

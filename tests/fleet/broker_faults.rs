@@ -42,13 +42,14 @@ fn a_worker_outlasts_a_broker_that_is_down_at_start_restarts_and_crashes() {
 
     node.start();
     worker.becomes_ready();
+    assert_eq!(fleet.solve(&trivial("other")).status(), Status::Planned);
     fleet.start(&lasting("survivor", FOR_EVER));
     for (outage, deliveries) in [(Node::stop as fn(&Node), 2), (Node::crash, 3)] {
         outage(&node);
         worker.becomes_unready("broker");
         node.start();
         worker.becomes_ready();
-        wait_until("the redelivery", || worker.lines("job started").len() >= deliveries);
+        wait_until("the redelivery", || worker.lines("job started").len() > deliveries);
     }
     finish(&worker, "survivor");
     assert_eq!(fleet.result().request_id, "survivor");
@@ -79,7 +80,7 @@ fn a_frozen_broker_shows_in_health_and_holds_up_neither_recovery_nor_exit() {
 }
 
 #[test]
-fn a_result_waits_out_a_memory_alarm_and_is_sent_once() {
+fn in_a_memory_alarm_a_result_waits_and_is_sent_once_and_a_cancellation_fails_whole() {
     let node = Node::started(&[]);
     let fleet = Fleet::on(&node);
     let mut worker = fleet.worker(&[]);
@@ -96,14 +97,15 @@ fn a_result_waits_out_a_memory_alarm_and_is_sent_once() {
             .contains(&format!("{} slot", idle.name()))
     });
     idle.stop();
-    assert_contains(&failed(worker.ask(&["cancel", "held"])), "not confirmed");
-    Worker::wait_for_death(solver);
+    assert_contains(&failed(worker.ask(&["cancel", "spared"])), "was not sent");
+    signal(solver, libc::SIGKILL);
+    worker.logged("the solver failed");
     assert_eq!(fleet.length("results"), Some(0));
     node.ctl(&["set_vm_memory_high_watermark", "0.4"]);
 
     assert_eq!(fleet.result().request_id, "held");
     worker.becomes_ready();
-    fleet.assert_works();
+    assert_eq!(fleet.solve(&trivial("spared")).status(), Status::Planned);
     worker.stop();
     assert_eq!(worker.lines("job started").len(), 2);
 }
@@ -175,18 +177,57 @@ fn an_unroutable_result_keeps_its_request_until_a_queue_is_bound() {
 }
 
 #[test]
-fn a_result_that_stays_refused_sends_its_request_back_for_another_try() {
+fn a_queue_that_refuses_results_stalls_nothing_and_the_others_get_one_copy() {
     let fleet = Fleet::new();
-    let worker = fleet.worker(&["--results-queue", "false"]);
+    let mut worker = fleet.worker(&[]);
     let overflow = ("x-overflow", AMQPValue::LongString("reject-publish".into()));
     fleet.bind("full", "result.#", table([("x-max-length", AMQPValue::LongInt(1)), overflow]));
-    fleet.send(&trivial("fits"));
-    fleet.send(&trivial("refused"));
-    worker.becomes_unready("a queue refused it");
-    wait_until("another try", || worker.lines("job started").len() == 3);
-    assert_eq!(worker.lines("job ended")[1]["status"], "returned");
+    for id in ["fits", "refused", "refused too"] {
+        assert_eq!(fleet.solve(&trivial(id)).request_id, id);
+    }
+    let letter = fleet.next("dead");
+    assert_eq!(decode::<SolveResult>(&letter).status(), Status::Planned);
+    assert_eq!(header(&letter, "x-coilplan-routing-key").unwrap(), "result.refused");
+    assert_contains(&header(&letter, "x-coilplan-reason").unwrap(), "refused this result");
 
-    let results = [(); 2].map(|()| decode::<SolveResult>(&fleet.next("full")).request_id);
-    assert_eq!(results, ["fits", "refused"]);
+    worker.stop();
+    assert_eq!(worker.lines("job started").len(), 3);
+    assert_eq!(["requests", "results", "dead"].map(|it| fleet.length(it)), [0, 0, 1].map(Some));
+}
+
+#[test]
+fn streams_that_cannot_be_declared_show_in_health_and_stop_no_planning() {
+    let fleet = Fleet::new();
+    fleet.declare();
+    for stream in ["control", "fleet"] {
+        fleet.delete(stream);
+        fleet.bind(stream, "nothing", table([]));
+    }
+    let worker = Worker::spawn(&mut fleet.command("worker"));
+    worker.becomes_unready("PRECONDITION");
+    fleet.assert_works();
+    worker.logged("cannot report to the fleet");
+    fleet.assert_works();
+
+    fleet.delete("control");
+    fleet.delete("fleet");
     worker.becomes_ready();
+}
+
+#[test]
+fn a_consumer_that_the_broker_never_lets_go_holds_up_no_exit() {
+    let (fleet, relay) = (Fleet::new(), Relay::to(Node::shared()));
+    let mut worker = fleet.through(&relay.url).worker(&["--grace-period", "10m"]);
+    relay.drop_cancel_confirmations();
+    worker.stop();
+    assert_contains(&worker.log(), "cannot stop consuming");
+}
+
+#[test]
+fn a_worker_moves_on_to_the_next_address_that_answers() {
+    let fleet = Fleet::new();
+    let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let silent_url = format!("amqp://guest:guest@{}/%2f", silent.local_addr().unwrap());
+    let _worker = fleet.through(&format!("{silent_url},{}", Node::shared().url())).worker(&[]);
+    fleet.assert_works();
 }

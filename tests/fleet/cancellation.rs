@@ -102,3 +102,37 @@ fn a_control_message_that_breaks_connections_is_stepped_over() {
         expect_unsolved(&fleet, id);
     }
 }
+
+#[test]
+fn a_cancellation_needs_no_type_and_one_of_another_type_is_reported() {
+    let fleet = Fleet::new();
+    let worker = fleet.worker(&[]);
+    let request = lasting("untyped", FOR_EVER);
+    fleet.start(&request);
+    let body = br#"{"request_id": "untyped"}"#;
+    let json = BasicProperties::default().with_content_type("application/json".into());
+    fleet.publish("control", body, json.clone().with_type("Cancel".into()));
+    let warning = worker.logged("ignored a cancellation");
+    assert_contains(warning["error"].as_str().unwrap(), "its type is not");
+
+    fleet.publish("control", body, json);
+    expect_best_plan_so_far(&fleet, &request);
+    assert_eq!(worker.lines("ignored a cancellation").len(), 1);
+}
+
+#[test]
+fn a_cancellation_that_is_undone_frees_its_id_for_later_workers_too() {
+    let fleet = Fleet::new();
+    let mut first = fleet.worker(&[]);
+    let request = trivial("week-15");
+    let status_becomes =
+        |status| wait_until("the news", || fleet.solve(&request).status() == status);
+    succeeded(first.ask(&["cancel", "week-15"]));
+    status_becomes(Status::Cancelled);
+    assert_contains(&succeeded(first.ask(&["cancel", "week-15", "--undo"])), "free again");
+    status_becomes(Status::Planned);
+
+    first.stop();
+    let _second = fleet.worker(&[]);
+    assert_eq!(fleet.solve(&request).status(), Status::Planned);
+}

@@ -1,49 +1,13 @@
 //! Credentials, TLS and secrets.
 
 use std::net::TcpListener;
+use std::sync::atomic::{AtomicU16, Ordering};
 
-use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
-use tempfile::TempDir;
 use tonic_reflection::pb::v1::server_reflection_request::MessageRequest;
 
 use crate::admin::reflect;
 use crate::support::requests::*;
 use crate::support::*;
-
-/// Files for one test, with a private authority in ca.pem.
-struct Secrets {
-    folder: TempDir,
-    authority: CertifiedIssuer<'static, KeyPair>,
-}
-
-impl Secrets {
-    fn new() -> Self {
-        let mut params = CertificateParams::default();
-        params.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
-        params.distinguished_name.push(DnType::CommonName, "test authority");
-        let authority = CertifiedIssuer::self_signed(params, KeyPair::generate().unwrap()).unwrap();
-        Self { folder: TempDir::new().unwrap(), authority }
-    }
-
-    fn write(&self, name: &str, text: &str) -> String {
-        let path = self.folder.path().join(name);
-        std::fs::write(&path, text).unwrap();
-        path.to_str().unwrap().to_owned()
-    }
-
-    fn authority(&self) -> String {
-        self.write("ca.pem", &self.authority.pem())
-    }
-
-    /// The files of a certificate for loopback, and of its key.
-    fn issue(&self, name: &str) -> (String, String) {
-        let key = KeyPair::generate().unwrap();
-        let params = CertificateParams::new(["127.0.0.1".to_owned()]).unwrap();
-        let certificate = params.signed_by(&key, &self.authority).unwrap();
-        let key_file = self.write(&format!("{name}.key"), &key.serialize_pem());
-        (self.write(&format!("{name}.pem"), &certificate.pem()), key_file)
-    }
-}
 
 #[test]
 fn beyond_loopback_a_worker_needs_credentials_or_leave_to_do_without() {
@@ -111,18 +75,64 @@ fn client_certificates_guard_everything_but_health() {
 }
 
 #[test]
-fn amqps_works_with_a_private_authority_and_a_rotated_password_that_no_log_shows() {
+fn in_a_workers_own_environment_the_commands_trust_its_certificate_and_no_other() {
     let secrets = Secrets::new();
+    let (cert, key) = secrets.issue("server");
+    let worker = Fleet::new().worker(&["--admin-cert-file", &cert, "--admin-key-file", &key]);
+    // The certificate does not have this name.
+    let address = worker.address("admin").replace("127.0.0.1", "localhost");
+    let ask = |command: &str, cert: &str| {
+        let settings =
+            [("COILPLAN_ADMIN_ADDR", address.as_str()), ("COILPLAN_ADMIN_CERT_FILE", cert)];
+        coilplan().arg(command).envs(settings).output().unwrap()
+    };
+    assert_contains(&succeeded(ask("health", &cert)), "readiness: SERVING");
+    succeeded(ask("jobs", &cert));
+    assert_contains(&failed(ask("health", &secrets.issue("other").0)), "not the one in");
+}
+
+/// A node that also listens with TLS, and the port of that.
+fn tls_node(secrets: &Secrets, settings: &[&str]) -> (Node, u16) {
+    static TAKEN: AtomicU16 = AtomicU16::new(0);
     let (cert, key) = secrets.issue("broker");
     // Below the ports of outgoing connections, so that none takes it before the node does.
-    let first = 12_000 + (std::process::id() % 7000) as u16;
+    let first =
+        12_000 + (std::process::id() % 7000) as u16 + TAKEN.fetch_add(100, Ordering::Relaxed);
     let port = (first..).find(|&port| TcpListener::bind(("127.0.0.1", port)).is_ok()).unwrap();
-    let node = Node::started(&[
-        &format!("listeners.ssl.1 = 127.0.0.1:{port}"),
-        &format!("ssl_options.certfile = {cert}"),
-        &format!("ssl_options.keyfile = {key}"),
-        "ssl_options.verify = verify_none",
-    ]);
+    let listening = [
+        format!("listeners.ssl.1 = 127.0.0.1:{port}"),
+        format!("ssl_options.certfile = {cert}"),
+        format!("ssl_options.keyfile = {key}"),
+    ];
+    let listening = listening.each_ref().map(String::as_str);
+    (Node::started(&[&listening, settings].concat()), port)
+}
+
+#[test]
+fn a_broker_that_demands_a_client_certificate_is_shown_one() {
+    let secrets = Secrets::new();
+    let authority = secrets.authority();
+    let trusting = format!("ssl_options.cacertfile = {authority}");
+    let demanding = ["ssl_options.verify = verify_peer", "ssl_options.fail_if_no_peer_cert = true"];
+    let (node, port) = tls_node(&secrets, &[&trusting, demanding[0], demanding[1]]);
+    let fleet = Fleet::on(&node);
+    let secure = fleet.through(&format!("amqps://guest:guest@127.0.0.1:{port}/%2f"));
+    Worker::spawn(secure.command("worker").args(["--amqp-ca-file", &authority]))
+        .becomes_unready("cannot connect");
+
+    let (cert, key) = secrets.issue("worker");
+    let flags =
+        |key| ["--amqp-ca-file", &authority, "--amqp-cert-file", &cert, "--amqp-key-file", key];
+    let swapped = secure.command("worker").args(flags(&cert)).output().unwrap();
+    assert_contains(&failed(swapped), "holds no unencrypted PEM key");
+    let _worker = secure.worker(&flags(&key));
+    fleet.assert_works();
+}
+
+#[test]
+fn amqps_works_with_a_private_authority_and_a_rotated_password_that_no_log_shows() {
+    let secrets = Secrets::new();
+    let (node, port) = tls_node(&secrets, &["ssl_options.verify = verify_none"]);
     let fleet = Fleet::on(&node);
     let names = format!(r"^{}", fleet.name(""));
     node.ctl(&["add_user", "plant", "s3cret-new"]);

@@ -1,36 +1,54 @@
-//! A solve that goes wrong fails its own job and nothing else.
+//! A solve that goes wrong ends its own search and nothing else, and its best plan is still sent.
 
-use crate::support::proto::{Coil, Status};
+use crate::support::proto::{Coil, SolveRequest, SolveResult, Status, StopReason};
 use crate::support::requests::*;
 use crate::support::*;
 
 #[track_caller]
-fn expect_failure(fleet: &Fleet, request_id: &str, cause: &str) {
+fn expect_salvage(
+    fleet: &Fleet,
+    request: &SolveRequest,
+    seen: &SolveResult,
+    cause: &str,
+) -> Status {
     let result = fleet.result();
-    assert_eq!((result.request_id.as_str(), result.status()), (request_id, Status::Failed));
-    assert_contains(&result.error.unwrap().message, cause);
+    assert_eq!(
+        (&result.request_id, result.stop_reason()),
+        (&request.request_id, StopReason::SolverFailed)
+    );
+    check_plan(request, &result).unwrap();
+    assert!(is_no_worse(&result, seen));
+    assert_contains(&result.warnings.last().unwrap().message, cause);
+    result.status()
 }
 
 #[test]
-fn a_crash_fails_the_job_and_names_the_signal() {
+fn a_crash_is_answered_with_the_best_plan_and_the_signals_name() {
     let fleet = Fleet::new();
     let worker = fleet.worker(&[]);
     for (number, name) in [(libc::SIGSEGV, "SIGSEGV"), (libc::SIGKILL, "SIGKILL")] {
-        fleet.start(&lasting(name, FOR_EVER));
+        let request = lasting(name, FOR_EVER);
+        let seen = fleet.start_planning(&request);
         signal(worker.solver(), number);
-        expect_failure(&fleet, name, name);
+        assert_eq!(expect_salvage(&fleet, &request, &seen, name), Status::Planned);
+        assert_contains(
+            worker.jobs_become(name, &["ANSWERED"])[0]["detail"].as_str().unwrap(),
+            name,
+        );
     }
     fleet.assert_works();
+    assert_eq!(worker.ask_json(&["metrics"])["fleet"]["solver_failures"], "2");
 }
 
 #[test]
 fn a_hanging_solve_is_killed_after_its_time_limit() {
     let fleet = Fleet::new();
     let worker = fleet.worker(&[]);
-    fleet.start(&lasting("hangs", 8));
+    let request = lasting("hangs", 8);
+    let seen = fleet.start_planning(&request);
     let solver = worker.solver();
     signal(solver, libc::SIGSTOP);
-    expect_failure(&fleet, "hangs", "hung");
+    expect_salvage(&fleet, &request, &seen, "hung");
     Worker::wait_for_death(solver);
     fleet.assert_works();
 }
@@ -39,23 +57,25 @@ fn a_hanging_solve_is_killed_after_its_time_limit() {
 fn a_hanging_solve_can_be_cancelled() {
     let fleet = Fleet::new();
     let worker = fleet.worker(&[]);
-    fleet.start(&lasting("hangs", FOR_EVER));
+    let request = lasting("hangs", FOR_EVER);
+    let seen = fleet.start_planning(&request);
     signal(worker.solver(), libc::SIGSTOP);
     succeeded(worker.ask(&["cancel", "hangs"]));
-    let result = fleet.result();
-    assert_eq!((result.status(), result.plan), (Status::Cancelled, None));
+    assert_eq!(expect_salvage(&fleet, &request, &seen, "hung"), Status::Cancelled);
 }
 
 #[test]
-fn a_solve_that_outgrows_its_memory_limit_fails() {
+fn a_solve_that_outgrows_its_memory_limit_before_any_plan_fails() {
     let fleet = Fleet::new();
     let _worker = fleet.worker(&["--job-memory-limit", "32MiB", "--threads", "4"]);
     let mut large = lasting("large", FOR_EVER);
     let coils = &mut large.problem.as_mut().unwrap().coils;
     let first = coils[0].clone();
     coils.extend((0..49_000).map(|index| Coil { id: format!("{index:0200}"), ..first.clone() }));
-    fleet.send(&large);
-    expect_failure(&fleet, "large", "ran out of its 32 MiB of memory");
+    large.tags = [("site".to_owned(), "north".to_owned())].into();
+    let result = fleet.solve(&large);
+    assert_eq!((result.status(), result.tags), (Status::Failed, large.tags));
+    assert_contains(&result.error.unwrap().message, "ran out of its 32 MiB of memory");
     fleet.assert_works();
 }
 

@@ -53,6 +53,16 @@ fn submit_waits_for_a_first_worker_and_picks_out_its_own_result() {
 }
 
 #[test]
+fn submit_gives_its_request_the_priority() {
+    let fleet = Fleet::new();
+    fleet.declare();
+    let mut submission = Submission::start(&fleet, &trivial("urgent"), &["--priority", "9"]);
+    assert_eq!(fleet.next("requests").properties.priority(), &Some(9));
+    submission.0.kill().unwrap();
+    submission.0.wait().unwrap();
+}
+
+#[test]
 fn ctrl_c_gives_the_best_plan_so_far_and_leaves_the_id_free() {
     let fleet = Fleet::new();
     let _worker = fleet.worker(&[]);

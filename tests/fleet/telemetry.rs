@@ -25,8 +25,8 @@ const PUBLISHER: &str = "b7ad6b7169203331";
 
 /// An OTLP receiver that keeps everything.
 #[derive(Clone, Default)]
-struct Collector {
-    spans: Arc<Mutex<Vec<Span>>>,
+pub struct Collector {
+    pub spans: Arc<Mutex<Vec<Span>>>,
     metrics: Arc<Mutex<Vec<Metric>>>,
 }
 
@@ -56,19 +56,19 @@ impl metrics::metrics_service_server::MetricsService for Collector {
 }
 
 impl Collector {
-    /// The collector and its URL.
-    fn start() -> (Self, String) {
+    /// The collector and its address.
+    pub fn start(mut server: Server) -> (Self, String) {
         let _runtime = RUNTIME.enter();
         let incoming = TcpIncoming::bind("127.0.0.1:0".parse().unwrap()).unwrap();
-        let url = format!("http://{}", incoming.local_addr().unwrap());
+        let address = incoming.local_addr().unwrap().to_string();
         let collector = Self::default();
-        let server = Server::builder()
+        let server = server
             .add_service(traces::trace_service_server::TraceServiceServer::new(collector.clone()))
             .add_service(metrics::metrics_service_server::MetricsServiceServer::new(
                 collector.clone(),
             ));
         RUNTIME.spawn(server.serve_with_incoming(incoming));
-        (collector, url)
+        (collector, address)
     }
 
     #[track_caller]
@@ -85,10 +85,12 @@ fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-fn exporting_worker(fleet: &Fleet, collector: &str) -> Worker {
+/// `settings` are variables without their `OTEL_`.
+pub fn exporting_worker(fleet: &Fleet, settings: &[(&str, &str)]) -> Worker {
     let quickly = [("OTEL_BSP_SCHEDULE_DELAY", "50"), ("OTEL_METRIC_EXPORT_INTERVAL", "200")];
     let mut command = fleet.command("worker");
-    Worker::spawn(command.env("OTEL_EXPORTER_OTLP_ENDPOINT", collector).envs(quickly)).ready()
+    command.envs(settings.iter().map(|(name, value)| (format!("OTEL_{name}"), value)));
+    Worker::spawn(command.envs(quickly)).ready()
 }
 
 /// Sends a request in a trace, as if a minute ago.
@@ -104,8 +106,9 @@ fn send_traced(fleet: &Fleet, request: &SolveRequest) {
 
 #[test]
 fn the_publishers_trace_goes_on_through_the_solvers_phases_to_the_result() {
-    let (fleet, (collector, url)) = (Fleet::new(), Collector::start());
-    let worker = exporting_worker(&fleet, &url);
+    let (fleet, (collector, address)) = (Fleet::new(), Collector::start(Server::builder()));
+    let worker =
+        exporting_worker(&fleet, &[("EXPORTER_OTLP_ENDPOINT", &format!("http://{address}"))]);
     send_traced(&fleet, &lasting("traced", 1));
     let reply = fleet.next("results");
 
@@ -173,6 +176,8 @@ fn a_scrape_shows_every_metric_and_no_id() {
         "solve_duration_seconds_count 1",
         "plan_gap_ratio_count 1",
         "plan_waste_ratio_sum 0.4",
+        "solver_failures_total 0",
+        "withheld_bounds_total 0",
         "slots 2",
         "busy_slots 1",
         "ready 1",

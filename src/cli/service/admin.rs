@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use prost::{Message, Name};
 
 use super::tables;
@@ -16,6 +16,9 @@ use crate::wire::proto::{CancelJobRequest, CancelJobResponse, JobState, ListJobs
 pub struct CancelArgs {
     /// The request's id. Every request with it is cancelled, for the next 24 hours
     id: String,
+    /// Take the id's cancellations back, so that it can be used again
+    #[arg(long)]
+    undo: bool,
     #[command(flatten)]
     output: FormatArgs,
     #[command(flatten)]
@@ -89,12 +92,17 @@ impl FormatArgs {
 }
 
 pub async fn cancel(args: CancelArgs) -> Result<ExitCode> {
-    let request = CancelJobRequest { request_id: args.id, ..Default::default() };
+    let request = CancelJobRequest { request_id: args.id, undo: args.undo, ..Default::default() };
     let response = args.client.connect().await?.cancel_job(request).await?;
+    ensure!(response.undone == args.undo, "that worker is too old to undo a cancellation");
     args.output.write(&response, describe_cancellation)
 }
 
 fn describe_cancellation(response: &CancelJobResponse) -> String {
+    if response.undone {
+        return "The id is free again. Send any request that was answered as cancelled anew."
+            .into();
+    }
     let effect = match &response.job {
         Some(job) if job.state() == JobState::Running => {
             format!("It was running on {}.", printable(&job.worker))
@@ -104,7 +112,7 @@ fn describe_cancellation(response: &CancelJobResponse) -> String {
         }
         _ => "It is not running; if it is queued, it will be answered as cancelled.".to_owned(),
     };
-    format!("The id is cancelled for the next 24 hours. {effect}")
+    format!("The id is cancelled for the next 24 hours, or until --undo. {effect}")
 }
 
 pub async fn jobs(args: JobsArgs) -> Result<ExitCode> {

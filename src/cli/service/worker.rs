@@ -13,7 +13,7 @@ use tokio::signal::unix::{Signal, SignalKind, signal};
 use crate::admin::{self, Access, Probes, ServerArgs};
 use crate::broker::{Broker, BrokerArgs};
 use crate::telemetry::{LogArgs, Telemetry, scrape};
-use crate::worker::{self, Settings, Worker};
+use crate::worker::{self, Provisions, Settings, Worker};
 
 #[derive(clap::Args)]
 pub struct WorkerArgs {
@@ -31,9 +31,10 @@ pub async fn run(args: WorkerArgs) -> Result<ExitCode> {
     let signals = [signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?];
     args.logs.install();
     let name = worker::new_name();
-    let (broker, access, telemetry) = check(&args, &name)?;
+    let (broker, provisions, access, telemetry) = check(&args, &name)?;
     let admin_listener = listen("admin", args.server.admin_addr).await?;
-    let worker = Arc::new(Worker::new(name, args.settings, broker, &telemetry.meter()));
+    let meter = telemetry.meter();
+    let worker = Arc::new(Worker::new(name, args.settings, provisions, broker, &meter));
     let probes = Probes::new().await;
     let health_listener = listen_if_set("health", args.server.health_addr).await?;
     let metrics_listener = listen_if_set("metrics", args.server.metrics_addr).await?;
@@ -41,7 +42,7 @@ pub async fn run(args: WorkerArgs) -> Result<ExitCode> {
     let registry = telemetry.registry.clone();
     let serving_metrics = async { Some(scrape::serve(metrics_listener?, registry).await) };
     let outcome = tokio::select! {
-        outcome = worker.run() => outcome,
+        outcome = worker::run(&worker) => outcome,
         outcome = admin::serve(admin_listener, access, Arc::clone(&worker), &probes) => outcome,
         Some(outcome) = serving_health => outcome,
         Some(outcome) = serving_metrics => outcome,
@@ -54,13 +55,15 @@ pub async fn run(args: WorkerArgs) -> Result<ExitCode> {
 }
 
 /// Reports all bad settings together.
-fn check(args: &WorkerArgs, name: &str) -> Result<(Broker, Access, Telemetry)> {
-    let broker = Broker::new(&args.broker, args.settings.results_queue);
-    match (broker, args.server.access(), Telemetry::start(name)) {
-        (Ok(broker), Ok(access), Ok(telemetry)) => Ok((broker, access, telemetry)),
-        (broker, access, telemetry) => {
-            let errors = [broker.err(), access.err(), telemetry.err()].into_iter().flatten();
-            bail!(errors.map(|error| format!("{error:#}")).join("\nerror: "))
+fn check(args: &WorkerArgs, name: &str) -> Result<(Broker, Provisions, Access, Telemetry)> {
+    let broker = Broker::new(&args.broker, args.settings.layout());
+    match (broker, args.settings.provisions(), args.server.access(), Telemetry::start(name)) {
+        (Ok(broker), Ok(provisions), Ok(access), Ok(telemetry)) => {
+            Ok((broker, provisions, access, telemetry))
+        }
+        (broker, provisions, access, telemetry) => {
+            let errors = [broker.err(), provisions.err(), access.err(), telemetry.err()];
+            bail!(errors.iter().flatten().map(|error| format!("{error:#}")).join("\nerror: "))
         }
     }
 }

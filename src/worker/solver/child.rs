@@ -1,28 +1,24 @@
 //! The solver process. Its standard input is a socket to the worker, in both directions, so that
 //! nothing that native code prints can garble a frame.
 
-use std::io::{self, Read, Write};
-use std::num::NonZeroUsize;
+use std::io::{self, Read};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::sync::{Arc, mpsc};
 
 use anyhow::Result;
 use prost::Message;
 
-use super::protocol::{Answer, Instruction, News, Notice, Task, frame};
-use super::spans;
-use crate::broker::Format;
-use crate::planner::{self, Allowance};
-use crate::wire::proto::{Fault, SolveRequest};
-use crate::worker::clip;
+use super::outlet::Outlet;
+use super::protocol::{Instruction, Task};
+use super::{job, spans};
 
 /// Solves one task after another, until the worker is gone.
 pub fn run() -> Result<()> {
     prepare();
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
-    let outlet = Outlet(Arc::new(Mutex::new(socket.try_clone()?)));
+    let outlet = Outlet::new(socket.try_clone()?);
     spans::forward(outlet.clone());
     let (sender, tasks) = mpsc::channel();
     std::thread::spawn(move || {
@@ -32,7 +28,7 @@ pub fn run() -> Result<()> {
         unsafe { libc::_exit(0) }
     });
     for (task, cancelled) in tasks {
-        outlet.send(solve(&task, &cancelled, &outlet));
+        outlet.send(job::run(&task, &cancelled, &outlet));
     }
     Ok(())
 }
@@ -67,39 +63,5 @@ fn listen(mut socket: UnixStream, tasks: &mpsc::Sender<(Task, Arc<AtomicBool>)>)
             }
             None => cancelled.store(true, Ordering::Relaxed),
         }
-    }
-}
-
-fn solve(task: &Task, cancelled: &AtomicBool, outlet: &Outlet) -> News {
-    let format = task.format();
-    let mut result = match format.decode::<SolveRequest>(&task.body) {
-        Ok(request) => {
-            let allowance = Allowance {
-                threads: NonZeroUsize::new(task.threads as usize).unwrap_or(NonZeroUsize::MIN),
-                time_cap: task.time_cap.and_then(|cap| cap.try_into().ok()),
-            };
-            planner::run(&request, allowance, cancelled, &|it| outlet.send(News::Progress(it)))
-        }
-        // JSON that names its job has somebody waiting, who should hear of the misspelt field.
-        Err(error) if format == Format::Json && !task.request_id.is_empty() => {
-            let message = clip(&error.to_string()).to_owned();
-            planner::rejected(&task.request_id, vec![Fault { message, ..Fault::default() }])
-        }
-        Err(error) => return News::Unreadable(error.to_string()),
-    };
-    // An id far above the limit is not echoed whole.
-    result.request_id.clone_from(&task.request_id);
-    News::Answer(Box::new(Answer::new(&result, format)))
-}
-
-/// The way to the worker, from any thread.
-#[derive(Clone)]
-pub struct Outlet(Arc<Mutex<UnixStream>>);
-
-impl Outlet {
-    pub fn send(&self, news: News) {
-        let frame = frame(&Notice { news: Some(news) });
-        // If the worker is gone, the listening thread is about to end this process.
-        let _ = self.0.lock().unwrap_or_else(PoisonError::into_inner).write_all(&frame);
     }
 }

@@ -17,7 +17,7 @@ use tokio_util::codec::{FramedRead, LengthDelimitedCodec};
 
 use super::protocol::{Instruction, News, Notice, frame};
 
-/// The hidden subcommand that runs [`super::child::run`].
+/// The hidden subcommand that runs a solver process.
 pub const COMMAND: &str = "solver-process";
 const LAST_WORDS_BYTES: usize = 1000;
 const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(10);

@@ -7,7 +7,9 @@ use prost::bytes::Bytes;
 use prost::{Message, Oneof};
 
 use crate::broker::Format;
-use crate::wire::proto::{Error, Plan, Progress, SolveResult};
+use crate::planner::{self, Tags};
+use crate::wire::proto::{Checkpoint, Error, Plan, Plant, Progress, SolveResult};
+use crate::worker::head::Head;
 
 pub fn frame(message: &impl Message) -> Vec<u8> {
     let length = u32::try_from(message.encoded_len()).expect("no frame comes near 4 GiB");
@@ -19,7 +21,7 @@ pub fn frame(message: &impl Message) -> Vec<u8> {
 /// From the worker.
 #[derive(Message)]
 pub struct Instruction {
-    /// Absent to cancel the task before.
+    /// Absent to stop the task before.
     #[prost(message, optional, tag = "1")]
     pub task: Option<Task>,
 }
@@ -36,12 +38,18 @@ pub struct Task {
     pub threads: u64,
     #[prost(message, optional, tag = "5")]
     pub time_cap: Option<prost_types::Duration>,
+    #[prost(btree_map = "string, string", tag = "6")]
+    pub tags: Tags,
+    #[prost(message, optional, tag = "7")]
+    pub plant: Option<Plant>,
+    #[prost(message, optional, tag = "8")]
+    pub earlier: Option<Checkpoint>,
 }
 
 /// From the solver process.
 #[derive(Message)]
 pub struct Notice {
-    #[prost(oneof = "News", tags = "1, 2, 3, 4, 5, 6")]
+    #[prost(oneof = "News", tags = "1, 2, 3, 4, 5, 6, 7")]
     pub news: Option<News>,
 }
 
@@ -61,6 +69,21 @@ pub enum News {
     /// Ends the task, and says why.
     #[prost(string, tag = "6")]
     Unreadable(String),
+    #[prost(message, tag = "7")]
+    Draft(Box<Draft>),
+}
+
+/// The best plan so far, checked, in each form that the worker may need it.
+#[derive(Message)]
+pub struct Draft {
+    /// A `SolveResult` as protobuf, to answer with if the process fails.
+    #[prost(bytes = "bytes", tag = "1")]
+    pub result: Bytes,
+    #[prost(message, optional, tag = "2")]
+    pub checkpoint: Option<Checkpoint>,
+    /// The result in the request's format, if it is to be published.
+    #[prost(bytes = "bytes", optional, tag = "3")]
+    pub intermediate_plan: Option<Bytes>,
 }
 
 #[derive(Message)]
@@ -86,12 +109,17 @@ pub struct SpanClosed {
 pub struct Answer {
     #[prost(bytes = "bytes", tag = "1")]
     pub body: Bytes,
-    /// The result without its lists.
+    /// The result without its lists, but for the warning of a withheld bound.
     #[prost(message, required, tag = "2")]
     pub summary: SolveResult,
 }
 
 impl Answer {
+    /// For a result that the worker made itself.
+    pub fn to(head: &Head, result: SolveResult, format: Format) -> Self {
+        Self::new(&SolveResult { tags: head.tags.clone(), ..result }, format)
+    }
+
     pub fn new(result: &SolveResult, format: Format) -> Self {
         let summary = SolveResult {
             status: result.status,
@@ -104,6 +132,7 @@ impl Answer {
             }),
             error: (result.error.as_ref())
                 .map(|error| Error { message: error.message.clone(), faults: Vec::new() }),
+            warnings: planner::withheld_bound(result).cloned().into_iter().collect(),
             ..SolveResult::default()
         };
         Self { body: format.encode(result), summary }

@@ -12,7 +12,7 @@ use tracing_subscriber::layer::Context;
 use tracing_subscriber::prelude::*;
 use tracing_subscriber::{Layer, Registry};
 
-use super::child::Outlet;
+use super::outlet::Outlet;
 use super::protocol::{News, SpanClosed, SpanOpened};
 use crate::telemetry::traces::Span;
 

@@ -105,7 +105,7 @@ impl Fleet {
 
     pub fn try_cancel(&self, request_id: &str, correlation_id: &str) -> bool {
         let (request_id, correlation_id) = (request_id.to_owned(), correlation_id.to_owned());
-        let body = CancelJobRequest { request_id, correlation_id }.encode_to_vec();
+        let body = CancelJobRequest { request_id, correlation_id, undo: false }.encode_to_vec();
         self.try_publish("control", &body, cancellation())
     }
 
@@ -122,6 +122,19 @@ impl Fleet {
         eventually("progress with a plan", || {
             let progress: Progress = decode(&self.take("progress")?);
             (progress.request_id == request_id && progress.best_cost.is_some()).then_some(progress)
+        })
+    }
+
+    /// Sends a request that asks for intermediate plans, and waits for the first.
+    #[track_caller]
+    pub fn start_planning(&self, request: &SolveRequest) -> SolveResult {
+        let mut request = request.clone();
+        request.options.get_or_insert_default().intermediate_plans = true;
+        self.bind("plans", "plan.#", table([]));
+        self.send(&request);
+        eventually("an intermediate plan", || {
+            let plan: SolveResult = decode(&self.take("plans")?);
+            (plan.request_id == request.request_id).then_some(plan)
         })
     }
 

@@ -1,9 +1,11 @@
 //! What the fleet's tests and benchmarks share. The calls block, so that tests read straight down.
 
+pub mod cluster;
 mod mes;
 mod node;
 mod relay;
 pub mod requests;
+mod secrets;
 mod worker;
 
 use std::process::{Command, Output};
@@ -13,6 +15,7 @@ use std::time::{Duration, Instant};
 pub use mes::{Fleet, cancellation, decode, header, table};
 pub use node::Node;
 pub use relay::Relay;
+pub use secrets::Secrets;
 pub use worker::Worker;
 
 #[allow(clippy::all, dead_code, reason = "generated code")]

@@ -25,6 +25,11 @@ impl Node {
         Self { folder: succeeded(created.unwrap()).trim().into() }
     }
 
+    /// A running node in the cluster of `peer`.
+    pub fn joined(peer: &Self, settings: &[&str]) -> Self {
+        Self::started(&[&["--join", peer.folder.to_str().unwrap()], settings].concat())
+    }
+
     pub fn started(settings: &[&str]) -> Self {
         let node = Self::stopped(settings);
         node.start();

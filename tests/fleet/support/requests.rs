@@ -102,3 +102,19 @@ pub fn check_plan(request: &SolveRequest, result: &SolveResult) -> Result<()> {
     ensure!(result.status() != Status::Planned || orders.iter().all(is_met), "an order is short");
     Ok(())
 }
+
+pub fn cost(result: &SolveResult) -> f64 {
+    result.plan.as_ref().and_then(|plan| plan.cost).expect("a plan").total
+}
+
+pub fn solve_seconds(result: &SolveResult) -> f64 {
+    std::time::Duration::try_from(result.solve_time.expect("a time")).unwrap().as_secs_f64()
+}
+
+/// Less shortage comes first, and then less cost.
+pub fn is_no_worse(result: &SolveResult, earlier: &SolveResult) -> bool {
+    let short_kg =
+        |it: &SolveResult| it.plan.as_ref().and_then(|plan| plan.totals).unwrap().firm_shortage_kg;
+    let less_short_kg = short_kg(earlier) - short_kg(result);
+    less_short_kg > 1e-3 || (less_short_kg > -1e-3 && cost(result) <= cost(earlier) + 1e-6)
+}

@@ -2,7 +2,7 @@
 
 use std::fs::read_to_string;
 use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, Output};
+use std::process::{Child, Command, ExitStatus, Output};
 
 use serde_json::Value;
 use tempfile::NamedTempFile;
@@ -47,8 +47,13 @@ impl Worker {
 
     #[track_caller]
     pub fn expect_clean_exit(&mut self) {
-        let status = eventually("the worker's exit", || self.process.try_wait().unwrap());
+        let status = self.exit();
         assert!(status.success(), "{status}");
+    }
+
+    #[track_caller]
+    pub fn exit(&mut self) -> ExitStatus {
+        eventually("the worker's exit", || self.process.try_wait().unwrap())
     }
 
     pub fn log(&self) -> String {
