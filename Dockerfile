@@ -11,10 +11,12 @@ WORKDIR /src
 COPY . .
 
 # The caches spare later builds the dependencies. Our own crate is always compiled anew,
-# since Cargo would take sources with older dates for unchanged.
+# since Cargo would take sources with older dates for unchanged. Each platform has its own,
+# since their builds run at once.
 ARG CARGO_BUILD_JOBS=default
-RUN --mount=type=cache,target=/usr/local/cargo/registry \
-    --mount=type=cache,target=/src/target \
+ARG TARGETARCH TARGETVARIANT
+RUN --mount=type=cache,id=coilplan-registry-$TARGETARCH$TARGETVARIANT,sharing=locked,target=/usr/local/cargo/registry \
+    --mount=type=cache,id=coilplan-target-$TARGETARCH$TARGETVARIANT,sharing=locked,target=/src/target \
     cargo clean --release --locked --package coilplan \
     && cargo build --release --locked \
     && install --strip target/release/coilplan /usr/local/bin/coilplan

@@ -4,7 +4,7 @@ name: coilplan
 
 services:
   broker:
-    image: docker.io/library/rabbitmq:4.1-management
+    image: docker.io/library/rabbitmq:4.3-management
     # RabbitMQ files its data under its host name.
     hostname: broker
     ports:

@@ -49,11 +49,32 @@ tests:
       - {eval_time: 9m, alertname: CoilplanJobsFailing}
       - eval_time: 11m
         alertname: CoilplanJobsFailing
-        exp_alerts:
+        exp_alerts: &failing
           - exp_labels: {severity: warning}
             exp_annotations:
               summary: A solve crashed, hung or ran out of memory in the last 30 minutes.
       - {eval_time: 45m, alertname: CoilplanJobsFailing}
+
+  - name: a solver crashes after its first plan, and a bound is withheld
+    interval: 1m
+    input_series:
+      - series: coilplan_jobs_total{status="failed"}
+        values: 0x90
+      - series: coilplan_solver_failures_total
+        values: 0x9 1x80
+      - series: coilplan_withheld_bounds_total
+        values: 0x19 1x70
+    alert_rule_test:
+      - {eval_time: 9m, alertname: CoilplanJobsFailing}
+      - {eval_time: 11m, alertname: CoilplanJobsFailing, exp_alerts: *failing}
+      - {eval_time: 19m, alertname: CoilplanBoundWithheld}
+      - eval_time: 21m
+        alertname: CoilplanBoundWithheld
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: A lower bound came out above the cost of a valid plan in the last hour.
+      - {eval_time: 85m, alertname: CoilplanBoundWithheld}
 
   - name: queues fill up
     interval: 1m
@@ -72,7 +93,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, vhost: /, queue: coilplan.dead}
             exp_annotations:
-              summary: "Requests in coilplan.dead will get no result: 2."
+              summary: "Requests or results wait in coilplan.dead for a replay: 2."
       - {eval_time: 45m, alertname: CoilplanBacklog}
       - eval_time: 55m
         alertname: CoilplanBacklog

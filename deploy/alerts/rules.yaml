@@ -20,11 +20,20 @@ groups:
           summary: Worker {{ $labels.instance }} is not ready, though others are.
 
       - alert: CoilplanJobsFailing
-        expr: sum(increase(coilplan_jobs_total{status="failed"}[30m])) > 0
+        expr: >-
+          sum(increase(coilplan_jobs_total{status="failed"}[30m])) > 0
+          or sum(increase(coilplan_solver_failures_total[30m])) > 0
         labels:
           severity: warning
         annotations:
           summary: A solve crashed, hung or ran out of memory in the last 30 minutes.
+
+      - alert: CoilplanBoundWithheld
+        expr: sum(increase(coilplan_withheld_bounds_total[1h])) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: A lower bound came out above the cost of a valid plan in the last hour.
 
   # These read RabbitMQ's own metrics: see docs/deployment.md for the scrape.
   - name: coilplan-queues
@@ -35,7 +44,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: "Requests in {{ $labels.queue }} will get no result: {{ $value }}."
+          summary: "Requests or results wait in {{ $labels.queue }} for a replay: {{ $value }}."
 
       - alert: CoilplanBacklog
         expr: >-

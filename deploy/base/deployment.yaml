@@ -3,10 +3,12 @@ kind: Deployment
 metadata:
   name: coilplan
 spec:
-  replicas: 2
+  # There is no `replicas`, since every apply would then undo a scaling.
   strategy:
     rollingUpdate:
-      maxUnavailable: 0
+      maxSurge: 1
+      # Where no node has room for a spare pod, an old one has to go first.
+      maxUnavailable: 1
   selector:
     matchLabels:
       app.kubernetes.io/name: coilplan

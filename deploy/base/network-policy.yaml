@@ -33,4 +33,5 @@ spec:
     - ports:
         - port: 5672 # amqp
         - port: 5671 # amqps
-        - port: 4317 # OTLP
+        - port: 4317 # OTLP over gRPC
+        - port: 4318 # OTLP over HTTP

@@ -5,6 +5,7 @@ The broker's URL is COILPLAN_AMQP_URL. README.md says how to generate the packag
 
 import argparse
 import os
+import re
 import sqlite3
 import sys
 import time
@@ -25,6 +26,7 @@ from coilplan.v1.admin_pb2 import CancelJobRequest
 from coilplan.v1.job_pb2 import Phase, Progress, SolveRequest, SolveResult, Status
 
 URL = os.environ.get("COILPLAN_AMQP_URL", "amqp://127.0.0.1:5672/%2f")
+NODES = [pika.URLParameters(url) for url in re.split(r"[,\s]+(?=amqps?://)", URL)]
 PREFIX = os.environ.get("COILPLAN_PREFIX", "coilplan")
 REQUESTS, RESULTS, CONTROL = (f"{PREFIX}.{name}" for name in ("requests", "results", "control"))
 
@@ -34,6 +36,8 @@ M = TypeVar("M", bound=Message)
 def publish(channel: BlockingChannel, exchange: str, key: str, message: Message) -> None:
     """Returns once the broker has stored the message, and raises if no queue took it."""
     properties = BasicProperties(
+        # New for each sending, which tells a second try from a second copy of one result.
+        correlation_id=str(uuid.uuid4()),
         content_type="application/x-protobuf",
         type=message.DESCRIPTOR.full_name,
         delivery_mode=pika.DeliveryMode.Persistent,
@@ -65,7 +69,10 @@ def cancel(channel: BlockingChannel, request_id: str) -> None:
 
 def receive(channel: BlockingChannel, database: sqlite3.Connection, count: int | None) -> None:
     """Stores each result before acknowledging it, so that a crash here loses nothing."""
-    database.execute("CREATE TABLE IF NOT EXISTS results (request_id TEXT PRIMARY KEY, json TEXT)")
+    database.execute(
+        "CREATE TABLE IF NOT EXISTS answers (request_id TEXT, correlation_id TEXT, json TEXT,"
+        " PRIMARY KEY (request_id, correlation_id))"
+    )
     follow_progress(channel)
     channel.basic_qos(prefetch_count=1)
     stored = 0
@@ -75,8 +82,8 @@ def receive(channel: BlockingChannel, database: sqlite3.Connection, count: int |
     ) -> None:
         nonlocal stored
         result = decode(SolveResult(), properties, body)
-        is_new = store(database, result)
-        print(describe(result) if is_new else f"{result.request_id!r} has a result already")
+        is_new = store(database, result, str(properties.correlation_id or ""))
+        print(describe(result) if is_new else f"{result.request_id!r} has as good a result already")
         assert delivery.delivery_tag is not None
         channel.basic_ack(delivery.delivery_tag)
         stored += is_new
@@ -87,11 +94,23 @@ def receive(channel: BlockingChannel, database: sqlite3.Connection, count: int |
     channel.start_consuming()
 
 
-def store(database: sqlite3.Connection, result: SolveResult) -> bool:
-    """A result may arrive twice. Keeps the first, and returns whether this one was."""
-    row = (result.request_id, json_format.MessageToJson(result, preserving_proto_field_name=True))
+def store(database: sqlite3.Connection, result: SolveResult, correlation_id: str) -> bool:
+    """One sending may be answered twice. Keeps the better, and returns whether this one was."""
+    key = (result.request_id, correlation_id)
+    query = "SELECT json FROM answers WHERE request_id = ? AND correlation_id = ?"
+    text = json_format.MessageToJson(result, preserving_proto_field_name=True)
     with database:
-        return database.execute("INSERT OR IGNORE INTO results VALUES (?, ?)", row).rowcount == 1
+        for (kept,) in database.execute(query, key).fetchall():
+            if rank(json_format.Parse(kept, SolveResult())) <= rank(result):
+                return False
+        database.execute("INSERT OR REPLACE INTO answers VALUES (?, ?, ?)", (*key, text))
+    return True
+
+
+def rank(result: SolveResult) -> tuple[bool, float, float]:
+    """Lower is better: a plan before none, then less firm shortage, then less cost."""
+    plan = result.plan
+    return not result.HasField("plan"), round(plan.totals.firm_shortage_kg, 3), plan.cost.total
 
 
 def follow_progress(channel: BlockingChannel) -> None:
@@ -139,7 +158,7 @@ def parse_arguments() -> argparse.Namespace:
 
 def main() -> None:
     arguments = parse_arguments()
-    with pika.BlockingConnection(pika.URLParameters(URL)) as connection:
+    with pika.BlockingConnection(NODES) as connection:
         channel = connection.channel()
         channel.confirm_delivery()
         if arguments.command == "send":

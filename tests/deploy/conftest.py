@@ -1,30 +1,24 @@
 """One private RabbitMQ node for all tests, and queues of its own for each."""
 
 import os
-import subprocess
 import uuid
 
 import pytest
-from fleet import ROOT, Fleet
-
-
-def broker_script(*arguments):
-    command = [ROOT / "scripts/broker", *arguments]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+from fleet import Fleet, broker_script
 
 
 @pytest.fixture(scope="session")
-def broker_url():
+def broker():
     folder = broker_script("create", "--owner", str(os.getpid()))
     try:
-        yield broker_script("start", folder)
+        yield folder, broker_script("start", folder)
     finally:
         broker_script("remove", folder)
 
 
 @pytest.fixture
-def fleet(broker_url, tmp_path):
-    fleet = Fleet(broker_url, f"test-{uuid.uuid4().hex}", tmp_path)
+def fleet(broker, tmp_path):
+    fleet = Fleet(*broker, f"test-{uuid.uuid4().hex}", tmp_path)
     yield fleet
     for worker in fleet.workers:
         worker.process.kill()

@@ -21,6 +21,11 @@ PROBLEM = {
 }
 
 
+def broker_script(*arguments):
+    command = [ROOT / "scripts/broker", *arguments]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+
+
 def wait_for(probe):
     """Returns the first answer that is true."""
     deadline = time.monotonic() + PATIENCE_SECONDS
@@ -51,8 +56,8 @@ class Worker:
 
 
 class Fleet:
-    def __init__(self, url, prefix, folder):
-        self.url, self.prefix, self.folder = url, prefix, folder
+    def __init__(self, node, url, prefix, folder):
+        self.node, self.url, self.prefix, self.folder = node, url, prefix, folder
         self.environment = os.environ | {"COILPLAN_AMQP_URL": url, "COILPLAN_PREFIX": prefix}
         self.workers = []
 
@@ -75,6 +80,14 @@ class Fleet:
             capture_output=True,
             timeout=PATIENCE_SECONDS,
         )
+
+    def rabbitmqctl(self, *arguments):
+        return broker_script("ctl", self.node, *arguments)
+
+    def set_general_policy(self, definition):
+        """A policy of the site's, which happens to match this fleet's queues."""
+        pattern, text = f"^{self.prefix}", json.dumps(definition)
+        self.rabbitmqctl("set_policy", self.prefix, pattern, text, "--apply-to", "queues")
 
     @contextmanager
     def channel(self):

@@ -91,3 +91,41 @@ def test_a_replay_that_no_queue_takes_leaves_the_letter(fleet):
 
     assert fleet.python(TOOL, "replay").returncode == 1
     assert names(fleet, 1) == before
+
+
+def test_no_command_uses_up_a_letters_deliveries_under_a_policy(fleet):
+    fleet.start_worker().stop()
+    fleet.set_general_policy({"delivery-limit": 1})
+    for body in (b"first", b"second"):
+        fleet.send(body)
+        fleet.take("requests", acknowledge=False)
+        fleet.take("requests", acknowledge=False)
+    first, second = names(fleet, 2)
+    with fleet.channel() as channel:
+        channel.exchange_delete(f"{fleet.prefix}.requests")
+
+    for _ in range(3):
+        assert tool(fleet, "list").count(b"delivery_limit") == 2
+        assert tool(fleet, "show", second) == b"second"
+        assert fleet.python(TOOL, "replay", first).returncode == 1
+    assert sorted(names(fleet, 2)) == sorted([first, second])
+
+
+def test_a_refused_result_is_replayed_to_the_mes(fleet):
+    fleet.start_worker()
+    full = f"{fleet.prefix}.full"
+    with fleet.channel() as channel:
+        arguments = {"x-max-length": 0, "x-overflow": "reject-publish"}
+        channel.queue_declare(full, durable=True, arguments=arguments)
+        channel.queue_bind(full, f"{fleet.prefix}.results", "result.#")
+    request = json.dumps({"request_id": "week-14", "problem": PROBLEM})
+    fleet.send(request, content_type="application/json", correlation_id="try-1")
+    [name] = names(fleet, 1)
+    with fleet.channel() as channel:
+        channel.queue_delete(full)
+        channel.queue_purge(f"{fleet.prefix}.results")
+
+    tool(fleet, "replay", name)
+    properties, body = fleet.take("results")
+    assert (properties.correlation_id, properties.type) == ("try-1", "coilplan.v1.SolveResult")
+    assert json.loads(body)["status"] == "STATUS_PLANNED"

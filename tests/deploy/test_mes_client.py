@@ -2,6 +2,7 @@ import json
 import sqlite3
 from contextlib import closing
 
+import pika
 from fleet import PROBLEM, ROOT
 
 CLIENT = "examples/mes-client/mes_client.py"
@@ -20,7 +21,7 @@ def send(fleet, request_id, request):
 
 def stored(fleet):
     with closing(sqlite3.connect(fleet.folder / "results.db")) as database:
-        return {key: json.loads(text) for key, text in database.execute("SELECT * FROM results")}
+        return [json.loads(text) for (text,) in database.execute("SELECT json FROM answers")]
 
 
 def test_the_example_is_planned_and_stored(fleet):
@@ -29,9 +30,8 @@ def test_the_example_is_planned_and_stored(fleet):
     send(fleet, "semana.14 #ação", example | {"options": {"effort_limit": 200}})
 
     assert "'semana.14 #ação' STATUS_PLANNED" in client(fleet, "receive", "--count", "1")
-    made = {
-        it["order_id"]: it["made_kg"] for it in stored(fleet)["semana.14 #ação"]["plan"]["orders"]
-    }
+    [result] = stored(fleet)
+    made = {it["order_id"]: it["made_kg"] for it in result["plan"]["orders"]}
     for order in example["problem"]["orders"]:
         assert made[order["id"]] >= order.get("min_weight_kg", order["weight_kg"]) - 0.01
     fleet.wait_for_length("results", 0)
@@ -56,22 +56,37 @@ def test_a_queued_job_is_cancelled(fleet):
     assert "'unwanted' STATUS_CANCELLED" in client(fleet, "receive", "--count", "1")
 
 
-def test_the_first_result_of_an_id_is_kept_in_either_format(fleet):
+def test_a_second_try_is_stored_beside_the_first(fleet):
     fleet.start_worker()
-    as_json = json.dumps({"request_id": "twice", "problem": PROBLEM})
-    fleet.send(as_json, content_type="application/json")
     send(fleet, "twice", {})
-    send(fleet, "last", {"problem": PROBLEM})
+    send(fleet, "twice", {"problem": PROBLEM})
 
-    assert "'twice' has a result already" in client(fleet, "receive", "--count", "2")
-    statuses = {key: result["status"] for key, result in stored(fleet).items()}
-    assert statuses == {"twice": "STATUS_PLANNED", "last": "STATUS_PLANNED"}
+    client(fleet, "receive", "--count", "2")
+    assert sorted(it["status"] for it in stored(fleet)) == ["STATUS_PLANNED", "STATUS_REJECTED"]
+
+
+def test_of_several_results_for_one_sending_the_best_plan_is_kept(fleet):
+    fleet.start_worker().stop()
+
+    def plan(cost, short_kg=0):
+        return {"plan": {"cost": {"total": cost}, "totals": {"firm_shortage_kg": short_kg}}}
+
+    failure = {"status": "STATUS_FAILED"}
+    copies = [failure, plan(1, short_kg=5), plan(9), failure, plan(9), plan(10), plan(8)]
+    with fleet.channel() as channel:
+        for copy in copies:
+            properties = pika.BasicProperties("application/json", correlation_id="try-1")
+            body = json.dumps({"request_id": "a"} | copy)
+            channel.basic_publish(f"{fleet.prefix}.results", "result.a", body, properties, True)
+
+    assert client(fleet, "receive", "--count", "4").count("as good a result already") == 3
+    assert [it["plan"]["cost"]["total"] for it in stored(fleet)] == [8]
 
 
 def test_a_result_that_cannot_be_stored_stays_in_the_queue(fleet):
     fleet.start_worker()
     with closing(sqlite3.connect(fleet.folder / "other.db")) as database:
-        database.execute("CREATE TABLE results (only_column)")
+        database.execute("CREATE TABLE answers (only_column)")
     send(fleet, "precious", {"problem": PROBLEM})
 
     assert fleet.python(CLIENT, "receive", "--database", "other.db").returncode == 1
