@@ -1,5 +1,6 @@
 //! The first slitters: which coils each takes, and the limits that then hold.
 
+use super::numerals::{Measures, Metric};
 use super::{Coil, KG_SLACK, Length, Plant, TagRule};
 
 /// A first slitter. Its limits are its own, or else the plant's.
@@ -48,18 +49,44 @@ pub struct Slitter {
 }
 
 /// Why a line does not take a coil. It reads on from the coil's name.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Refusal {
-    #[error("has {tag:?} = {value:?}, which the line does not accept")]
     Tag { tag: String, value: String },
-    #[error("is {width} wide, and the line takes at least {least}")]
     TooNarrow { width: Length, least: Length },
-    #[error("is {width} wide, and the line takes at most {most}")]
     TooWide { width: Length, most: Length },
-    #[error("weighs {kg} kg, and the line takes at most {most_kg} kg")]
     TooHeavy { kg: f64, most_kg: f64 },
-    #[error("is {thickness} thick, and the line takes at most {most}")]
     TooThick { thickness: Length, most: Length },
+}
+
+impl Refusal {
+    pub fn words(&self, measures: &dyn Measures) -> String {
+        let (length, weight) =
+            (|it: &Length| measures.length(*it), |kg: &f64| measures.weight(*kg));
+        let (is, limit, value) = match self {
+            Self::Tag { tag, value } => {
+                return format!("has {tag:?} = {value:?}, which the line does not accept");
+            }
+            Self::TooNarrow { width, least } => {
+                (format!("is {} wide", length(width)), "least", length(least))
+            }
+            Self::TooWide { width, most } => {
+                (format!("is {} wide", length(width)), "most", length(most))
+            }
+            Self::TooHeavy { kg, most_kg } => {
+                (format!("weighs {}", weight(kg)), "most", weight(most_kg))
+            }
+            Self::TooThick { thickness, most } => {
+                (format!("is {} thick", length(thickness)), "most", length(most))
+            }
+        };
+        format!("{is}, and the line takes at {limit} {value}")
+    }
+}
+
+impl std::fmt::Display for Refusal {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.words(&Metric))
+    }
 }
 
 impl Plant {

@@ -6,6 +6,8 @@ use super::Length;
 pub trait Measures {
     fn weight(&self, kg: f64) -> String;
     fn length(&self, length: Length) -> String;
+    /// A length without its unit.
+    fn size(&self, length: Length) -> String;
 }
 
 pub struct Metric;
@@ -17,6 +19,10 @@ impl Measures for Metric {
 
     fn length(&self, length: Length) -> String {
         length.to_string()
+    }
+
+    fn size(&self, length: Length) -> String {
+        length.mm().to_string()
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::hash::Hash;
 
+use super::numerals::Measures;
 use super::{Coil, Length, Order, Plant, Problem, Route};
 
 /// Forgives the rounding of a reduction that is exactly at the mill's limit.
@@ -47,12 +48,13 @@ impl Order {
     }
 
     /// The thicknesses that make the order as it is, such as "1.95 to 2.05 mm".
-    pub fn thickness_range(&self) -> String {
+    pub fn thickness_range(&self, measures: &dyn Measures) -> String {
+        let shown = |length| measures.length(length);
         match (self.min_thickness, self.max_thickness) {
-            (least, most) if least == most => least.to_string(),
-            (least, Length::MAX) => format!("{least} or more"),
-            (Length::ZERO, most) => format!("{most} or less"),
-            (least, most) => format!("{} to {most}", least.mm()),
+            (least, most) if least == most => shown(least),
+            (least, Length::MAX) => format!("{} or more", shown(least)),
+            (Length::ZERO, most) => format!("{} or less", shown(most)),
+            (least, most) => format!("{} to {}", measures.size(least), shown(most)),
         }
     }
 

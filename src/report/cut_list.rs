@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::Report;
-use super::drawing::{Band, Drawing, PlacedCompartment, Span};
-use super::summary::tag_texts;
-use crate::model::{Coil, Length, Portion, Problem};
+use super::drawing::{Drawing, PlacedCompartment};
+use super::words::{change_label, tag_texts};
+use super::{Report, Units};
+use crate::model::attention::Kind;
+use crate::model::{Coil, Length, Portion, Problem, Strips};
 
 const CUT_COLUMNS: [&str; 10] = [
     "cut",
@@ -29,11 +30,13 @@ const RUN_COLUMNS: [&str; 6] =
     ["line_id", "part_kg", "rewind_kg", "run_length_m", "coil_owner", "coil_tags"];
 const ORDER_COLUMNS: [&str; 6] =
     ["each_length_m", "each_outer_diameter_mm", "due_date", "priority", "customer", "order_tags"];
+const WORK_COLUMNS: [&str; 6] =
+    ["cut_id", "position", "knife_moves", "change", "completes_order", "look_at"];
 
 pub fn write(report: &Report) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
     let header = CUT_COLUMNS.iter().chain(&PIECE_COLUMNS).chain(&STRIP_COLUMNS);
-    let header = header.chain(&RUN_COLUMNS).chain(&ORDER_COLUMNS);
+    let header = header.chain(&RUN_COLUMNS).chain(&ORDER_COLUMNS).chain(&WORK_COLUMNS);
     writer.write_record(header).expect("writing to memory cannot fail");
     for row in report.drawings.iter().flat_map(|drawing| rows(report, drawing)) {
         writer.write_record(row).expect("every row has the header's length");
@@ -47,42 +50,38 @@ pub fn write(report: &Report) -> String {
 fn rows(report: &Report, drawing: &Drawing) -> Vec<Vec<String>> {
     let coil = &report.problem.coils[drawing.cut.coil];
     let (cut, run) = (cut_cells(drawing, coil), run_cells(&report.problem, drawing));
-    let amounts = |id: &str, width: Length, count: u32, span: Span| {
-        let (each_kg, total_kg) =
-            (drawing.cut.section_kg(&report.problem, width), drawing.kg_of(coil, span.width));
-        [
-            as_text(id),
+    let mut rows = Vec::new();
+    let mut add = |piece: &[String], order: Option<usize>, width: Length, count: u32| {
+        let problem = &report.problem;
+        let amounts = [
+            order.map(|order| as_text(&problem.orders[order].id)).unwrap_or_default(),
             mm(width),
             count.to_string(),
-            format!("{each_kg:.1}"),
-            format!("{total_kg:.1}"),
-        ]
-    };
-    let strips = |band: &Band| {
-        let id = &report.problem.orders[band.order].id;
-        let amounts = amounts(id, band.strip_width, band.count, band.span);
-        (amounts, order_cells(&report.problem, drawing, band.order))
+            format!("{:.1}", drawing.cut.section_kg(problem, width)),
+            format!("{:.1}", drawing.cut.kg_of(problem, width * count)),
+        ];
+        let about = order.map(|order| order_cells(problem, drawing, order)).unwrap_or_default();
+        let work = work_cells(report, drawing, order);
+        rows.push([&cut, piece, &amounts, &run, &about, &work].concat());
     };
     let plain = |piece: &str| [piece, "", "", ""].map(str::to_owned);
-
-    let mut rows = Vec::new();
-    let mut add = |piece: &[String], (strips, order): ([String; 5], [String; 6])| {
-        rows.push([&cut, piece, &strips, &run, &order].concat())
-    };
-    for (compartment, number) in drawing.compartments.iter().zip(1..) {
-        let piece = compartment_cells(compartment, number);
-        compartment.bands.iter().for_each(|band| add(&piece, strips(band)));
+    let compartments = (drawing.compartments.iter().zip(1..)).map(|(compartment, number)| {
+        (compartment_cells(compartment, number), compartment.strips())
+    });
+    for (piece, strips) in compartments.chain([(plain("direct"), drawing.direct_strips())]) {
+        for Strips { order, count } in strips {
+            add(&piece, Some(order), report.problem.orders[order].width, count);
+        }
     }
-    drawing.bands.iter().for_each(|band| add(&plain("direct"), strips(band)));
     if let Some(span) = drawing.remnant {
-        add(&plain("remnant"), (amounts("", span.width, 1, span), Default::default()));
+        add(&plain("remnant"), None, span.width, 1);
     }
     rows
 }
 
 fn cut_cells(drawing: &Drawing, coil: &Coil) -> [String; CUT_COLUMNS.len()] {
     [
-        drawing.number.to_string(),
+        drawing.number().to_string(),
         drawing.setup.to_string(),
         as_text(&coil.id),
         as_text(&coil.grade),
@@ -91,7 +90,7 @@ fn cut_cells(drawing: &Drawing, coil: &Coil) -> [String; CUT_COLUMNS.len()] {
         drawing.cut.count.to_string(),
         if drawing.cut.portion == Portion::Half { "yes" } else { "no" }.to_owned(),
         drawing.cut.sections.to_string(),
-        drawing.first_knives().join(" | "),
+        drawing.first_knives(Units::Metric).join(" | "),
     ]
 }
 
@@ -124,6 +123,32 @@ fn order_cells(
     ]
 }
 
+fn work_cells(
+    report: &Report,
+    drawing: &Drawing,
+    order: Option<usize>,
+) -> [String; WORK_COLUMNS.len()] {
+    let concerns = report.concerns.iter().filter(|concern| {
+        concern.cuts.contains(&drawing.index)
+            || order.is_some_and(|it| concern.orders.contains(&it))
+    });
+    let mut labels = concerns.map(|concern| match concern.kind {
+        Kind::Shortage => "order is short",
+        Kind::WideScrap => "wide scrap",
+        Kind::OneStrip => "coil opened for one strip",
+        Kind::Overmade => "order made to twice its weight or more",
+    });
+    let completes = order.is_some_and(|order| drawing.completes.contains(&order));
+    [
+        as_text(&drawing.id),
+        drawing.step.position.to_string(),
+        drawing.step.knife_moves.to_string(),
+        change_label(report.change_of(drawing)).to_owned(),
+        if completes { "yes" } else { "no" }.to_owned(),
+        labels.join(" | "),
+    ]
+}
+
 fn tenths(value: Option<f64>) -> String {
     value.map(|value| format!("{value:.1}")).unwrap_or_default()
 }
@@ -140,7 +165,7 @@ fn compartment_cells(
         format!("compartment {number}"),
         mm(compartment.span.width),
         if compartment.rolled { mm(compartment.thickness) } else { String::new() },
-        compartment.second_knives().join(" | "),
+        compartment.second_knives(Units::Metric).join(" | "),
     ]
 }
 

@@ -1,32 +1,40 @@
-//! Places the pieces of a cut across its coil, which gives the knife positions.
+//! A cut as it lies across its coil, with its knife positions and its place in the running order.
 //!
-//! Half of a trim lies at each edge, and any other scrap joins the far one. Pieces lie widest
-//! first, so that cuts with equal layouts have their knives in the same places.
+//! Half of a trim lies at each edge, and any other scrap joins the far one. The schedule places the
+//! first slitter's pieces. Within a compartment, strips lie widest first.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 
-use crate::model::numerals::{counted, kilograms};
-use crate::model::{Coil, Compartment, Cut, Length, Portion, Problem, Strips};
+use super::Units;
+use crate::model::numerals::{Measures, counted};
+use crate::model::{
+    Coil, Compartment, Cut, Length, Piece, PlacedPiece, Portion, Problem, Schedule, Step, Strips,
+};
 
 /// More strips of one order than this are drawn and listed as one block.
 pub const MOST_STRIPS_SHOWN: u32 = 60;
 
 pub struct Drawing {
-    /// Counts the cuts from 1.
-    pub number: usize,
+    pub id: String,
+    /// Among the plan's cuts.
+    pub index: usize,
     /// Counts the distinct knife layouts from 1, as the cost does.
     pub setup: usize,
     pub knives: Knives,
+    pub step: Step,
     pub cut: Cut,
+    /// From the near edge.
     pub compartments: Vec<PlacedCompartment>,
-    /// The direct strips.
+    /// The direct strips. One order may lie in several places.
     pub bands: Vec<Band>,
     pub remnant: Option<Span>,
     /// Trim, padding and leftover together.
     pub scrap: Length,
+    /// The orders that need nothing more from this line after this cut.
+    pub completes: Vec<usize>,
 }
 
 /// How a cut finds the knives of its line.
@@ -61,10 +69,16 @@ pub struct Band {
     pub span: Span,
 }
 
-pub fn draw_all(problem: &Problem, cuts: Vec<Cut>) -> Vec<Drawing> {
+pub fn draw_all(
+    problem: &Problem,
+    cuts: &[Cut],
+    ids: &[String],
+    schedule: &Schedule,
+) -> Vec<Drawing> {
     let mut setups = HashMap::new();
     let mut standing = vec![None; problem.plant.lines.len()];
-    let draw = |(cut, number): (Cut, usize)| {
+    let mut drawings = Vec::new();
+    for (index, cut, id, step) in izip!(0.., cuts, ids, &schedule.steps) {
         let next = setups.len() + 1;
         let setup = *setups.entry(cut.layout(problem)).or_insert(next);
         let knives = match standing[cut.line].replace(setup) {
@@ -72,40 +86,60 @@ pub fn draw_all(problem: &Problem, cuts: Vec<Cut>) -> Vec<Drawing> {
             _ if setup == next => Knives::New,
             _ => Knives::SetAgain,
         };
-        Drawing::new(problem, cut, number, setup, knives)
-    };
-    cuts.into_iter().zip(1..).map(draw).collect()
+        let mut drawing = Drawing {
+            id: id.clone(),
+            index,
+            setup,
+            knives,
+            step: step.clone(),
+            cut: cut.clone(),
+            compartments: Vec::new(),
+            bands: Vec::new(),
+            remnant: None,
+            scrap: cut.scrap_width(problem),
+            completes: Vec::new(),
+        };
+        for piece in cut.pieces_across(problem, &step.placement) {
+            drawing.place(problem, &piece);
+        }
+        drawings.push(drawing);
+    }
+    for (order, cuts) in schedule.complete_after.iter().enumerate() {
+        cuts.iter().for_each(|&cut| drawings[cut].completes.push(order));
+    }
+    drawings
 }
 
 impl Drawing {
-    fn new(problem: &Problem, cut: Cut, number: usize, setup: usize, knives: Knives) -> Self {
-        let coil = &problem.coils[cut.coil];
-        let mut ruler =
-            Ruler::inside(cut.slitter(problem).map_or(Length::ZERO, |line| line.edge_trim));
-        let widest_first = cut.compartments.iter().sorted_by_cached_key(|compartment| {
-            let widths = compartment
-                .strips
-                .iter()
-                .map(|s| (problem.orders[s.order].width, u64::from(s.count)));
-            Reverse((
-                compartment.width,
-                widths.into_grouping_map().sum().into_iter().sorted().collect_vec(),
-            ))
-        });
-        let compartments = widest_first
-            .map(|compartment| PlacedCompartment::new(problem, coil, compartment, &mut ruler))
-            .collect();
-        let bands = place_strips(problem, &cut.strips, &mut ruler);
-        let remnant = (cut.remnant > Length::ZERO).then(|| ruler.take(cut.remnant));
-        let scrap = coil.width - problem.width_of(cut.all_strips()) - cut.remnant;
-        Self { number, setup, knives, cut, compartments, bands, remnant, scrap }
+    fn place(&mut self, problem: &Problem, placed: &PlacedPiece) {
+        let span = Span { start: placed.start, width: placed.width };
+        match placed.piece {
+            Piece::Compartment(index) => {
+                let (coil, compartment) =
+                    (&problem.coils[self.cut.coil], &self.cut.compartments[index]);
+                self.compartments.push(PlacedCompartment::new(problem, coil, compartment, span));
+            }
+            Piece::Strips(strips) => self.bands.push(Band::new(problem, strips, span.start)),
+            Piece::Remnant => self.remnant = Some(span),
+        }
     }
 
-    /// The knives of the first slitter, in mm from the coil's near edge.
-    pub fn first_knives(&self) -> Vec<String> {
+    /// Counts the plan's cuts from 1, as `--lock` and `--done` do.
+    pub fn number(&self) -> usize {
+        self.index + 1
+    }
+
+    /// The direct strips, with each order once.
+    pub fn direct_strips(&self) -> Vec<Strips> {
+        by_order(&self.bands)
+    }
+
+    /// The knives of the first slitter, from the coil's near edge.
+    pub fn first_knives(&self, units: Units) -> Vec<String> {
         let compartments = self.compartments.iter().map(|compartment| (compartment.span, 1));
         let strips = self.bands.iter().map(|band| (band.span, band.count));
-        knives(compartments.chain(strips).chain(self.remnant.map(|span| (span, 1))))
+        let spans = compartments.chain(strips).chain(self.remnant.map(|span| (span, 1)));
+        knives(spans.sorted_by_key(|(span, _)| span.start), units)
     }
 
     /// Such as "3 coils", "1 half coil" or "2 part runs".
@@ -125,85 +159,87 @@ impl Drawing {
     }
 
     /// Such as "run 3,000 kg" and "rewind 6,000 kg".
-    pub fn part_steps(&self, coil: &Coil) -> Option<[String; 2]> {
+    pub fn part_steps(&self, coil: &Coil, units: Units) -> Option<[String; 2]> {
         let (part_kg, rest_kg) = self.part_and_rest_kg(coil)?;
-        Some([format!("run {}", kilograms(part_kg)), format!("rewind {}", kilograms(rest_kg))])
-    }
-
-    /// The weight of this width over all runs.
-    pub fn kg_of(&self, coil: &Coil, width: Length) -> f64 {
-        f64::from(self.cut.count) * coil.piece_kg(width, self.cut.portion)
+        Some([
+            format!("run {}", units.weight(part_kg)),
+            format!("rewind {}", units.weight(rest_kg)),
+        ])
     }
 }
 
 impl PlacedCompartment {
-    fn new(problem: &Problem, coil: &Coil, compartment: &Compartment, ruler: &mut Ruler) -> Self {
+    fn new(problem: &Problem, coil: &Coil, compartment: &Compartment, span: Span) -> Self {
         let order = &problem.orders[compartment.strips[0].order];
         let trim = problem.plant.route(order, coil).map_or(Length::ZERO, |route| route.edge_trim);
+        let widest_first = (compartment.strips.iter())
+            .sorted_by_key(|strips| (Reverse(problem.orders[strips.order].width), strips.order));
+        let mut start = Length::from_nanometres(trim.nanometres() / 2);
+        let bands = widest_first.map(|&strips| {
+            let band = Band::new(problem, strips, start);
+            start = start + band.span.width;
+            band
+        });
         Self {
-            span: ruler.take(compartment.width),
+            span,
             thickness: order.final_thickness(coil),
             rolled: order.is_rolled_from(coil),
-            bands: place_strips(problem, &compartment.strips, &mut Ruler::inside(trim)),
+            bands: bands.collect(),
         }
     }
 
-    /// The knives of the second slitter, in mm from the compartment's near edge.
-    pub fn second_knives(&self) -> Vec<String> {
-        knives(self.bands.iter().map(|band| (band.span, band.count)))
+    /// With each order once.
+    pub fn strips(&self) -> Vec<Strips> {
+        by_order(&self.bands)
+    }
+
+    /// Equal for compartments on which the second slitter's knives stand alike.
+    pub fn layout(&self) -> (Length, Vec<(Length, Length)>) {
+        let first_of_each_width = self.bands.iter().dedup_by(|a, b| a.strip_width == b.strip_width);
+        let starts = first_of_each_width.map(|band| (band.span.start, band.strip_width));
+        let end = self.bands.last().map(|band| (band.span.start + band.span.width, Length::ZERO));
+        (self.span.width, starts.chain(end).collect())
+    }
+
+    /// The knives of the second slitter, from the compartment's near edge.
+    pub fn second_knives(&self, units: Units) -> Vec<String> {
+        knives(self.bands.iter().map(|band| (band.span, band.count)), units)
     }
 
     /// Such as "rolled to 1.2 mm".
-    pub fn treatment(&self) -> String {
-        if self.rolled { format!("rolled to {}", self.thickness) } else { "not rolled".to_owned() }
+    pub fn treatment(&self, units: Units) -> String {
+        match self.rolled {
+            true => format!("rolled to {}", units.length(self.thickness)),
+            false => "not rolled".to_owned(),
+        }
     }
 }
 
-impl Span {
-    pub fn end(self) -> Length {
-        self.start + self.width
+impl Band {
+    fn new(problem: &Problem, Strips { order, count }: Strips, start: Length) -> Self {
+        let strip_width = problem.orders[order].width;
+        Self { order, count, strip_width, span: Span { start, width: strip_width * count } }
     }
 }
 
-/// Hands out stretches of the width from the near edge onwards.
-struct Ruler(Length);
-
-impl Ruler {
-    fn inside(trim: Length) -> Self {
-        Self(Length::from_nanometres(trim.nanometres() / 2))
-    }
-
-    fn take(&mut self, width: Length) -> Span {
-        let span = Span { start: self.0, width };
-        self.0 = span.end();
-        span
-    }
-}
-
-fn place_strips(problem: &Problem, strips: &[Strips], ruler: &mut Ruler) -> Vec<Band> {
-    let width_of = |strips: &Strips| problem.orders[strips.order].width;
-    let widest_first =
-        strips.iter().sorted_by_key(|strips| (Reverse(width_of(strips)), strips.order));
-    let place = |strips: &Strips| Band {
-        order: strips.order,
-        count: strips.count,
-        strip_width: width_of(strips),
-        span: ruler.take(width_of(strips) * strips.count),
-    };
-    widest_first.map(place).collect()
+fn by_order(bands: &[Band]) -> Vec<Strips> {
+    let counts = bands.iter().map(|band| (band.order, band.count)).into_grouping_map();
+    let counts = counts.reduce(|sum, _, count| sum.saturating_add(count));
+    let orders = bands.iter().map(|band| band.order).unique();
+    orders.map(|order| Strips { order, count: counts[&order] }).collect()
 }
 
 /// The edges of adjoining spans, each of which is divided into equal parts.
-fn knives(spans: impl Iterator<Item = (Span, u32)>) -> Vec<String> {
+fn knives(spans: impl Iterator<Item = (Span, u32)>, units: Units) -> Vec<String> {
     let mut positions = Vec::new();
     for (span, parts) in spans {
         let pitch = Length::from_nanometres(span.width.nanometres() / i64::from(parts));
-        let at = |part: u32| (span.start + pitch * part).mm().to_string();
+        let at = |part: u32| units.size(span.start + pitch * part);
         if positions.is_empty() {
             positions.push(at(0));
         }
         if parts > MOST_STRIPS_SHOWN {
-            positions.push(format!("every {} to {}", pitch.mm(), at(parts)));
+            positions.push(format!("every {} to {}", units.size(pitch), at(parts)));
         } else {
             positions.extend((1..=parts).map(at));
         }

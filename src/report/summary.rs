@@ -1,19 +1,20 @@
-//! The words and sums that the tables and the page share.
+//! The sentences and sums that the tables, the page and the workbook share.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use itertools::Itertools;
 
 use super::Report;
 use super::drawing::Knives;
-use crate::model::numerals::{counted, grouped, kilograms};
-use crate::model::{Coil, Length, Order, OrderFigures};
-use crate::wire::proto::{OrderOutcome, ShortageReason, Status, StopReason};
+use super::list::Cell;
+use super::words::{change_label, percent};
+use crate::model::numerals::{Measures, counted, grouped};
+use crate::model::{Order, Strips};
+use crate::wire::proto::{ChangeKind, OrderOutcome, Status, StopReason};
 
 impl Report<'_> {
     /// Such as "Every order is met."
-    pub(super) fn verdict(&self) -> String {
+    pub fn verdict(&self) -> String {
         let short = |is_counted: &dyn Fn(&Order) -> bool| {
             let orders = self.short_orders().filter(|(_, order, _)| is_counted(order));
             orders.fold((0, 0.0), |(count, kg), (_, _, outcome)| {
@@ -23,8 +24,9 @@ impl Report<'_> {
         let is_later = |order: &Order| self.problem.is_after_horizon(order);
         let shortfall = |(count, kg): (usize, f64), noun: &str| {
             let verb = if count == 1 { "is" } else { "are" };
-            (count > 0)
-                .then(|| format!("{} {verb} short by {}.", counted(count, noun), kilograms(kg)))
+            (count > 0).then(|| {
+                format!("{} {verb} short by {}.", counted(count, noun), self.units.weight(kg))
+            })
         };
         let firm = shortfall(short(&Order::is_firm), "firm order");
         let optional =
@@ -33,7 +35,7 @@ impl Report<'_> {
         let later = (count > 0).then(|| {
             format!(
                 "{} of {} due after the horizon can wait.",
-                kilograms(kg),
+                self.units.weight(kg),
                 counted(count, "order")
             )
         });
@@ -52,7 +54,7 @@ impl Report<'_> {
     }
 
     /// How the search went, such as "Method auto stopped at its time limit after 10.0 s."
-    pub(super) fn search(&self) -> String {
+    pub fn search(&self) -> String {
         let ending = match self.result.stop_reason() {
             StopReason::Unspecified => {
                 return "The cuts were checked and priced as given.".to_owned();
@@ -72,23 +74,106 @@ impl Report<'_> {
         format!("Method {} {ending} after {seconds:.1} s.", self.result.method)
     }
 
+    /// The few things that need a person, the gravest first.
+    pub fn look_at(&self) -> Vec<String> {
+        let concerns = (self.concerns.iter())
+            .map(|concern| concern.sentence(&self.problem, &self.cuts, &self.ids, &self.units));
+        concerns.chain(self.repeated_setups()).collect()
+    }
+
+    /// The share of the steel that is cut and is not scrap. `None` if nothing is cut.
+    pub fn yield_share(&self) -> Option<f64> {
+        (self.totals.used_kg > 0.0).then(|| 1.0 - self.totals.scrap_kg / self.totals.used_kg)
+    }
+
+    /// How many orders are met, and of how many. Stock items and orders that can wait are left out.
+    pub fn orders_met(&self) -> (usize, usize) {
+        let due = self
+            .listed_orders()
+            .filter(|(_, order, _)| !is_stock_item(order) && !self.problem.is_after_horizon(order));
+        due.fold((0, 0), |(met, all), (_, _, outcome)| {
+            (met + usize::from(outcome.shortage_kg == 0.0), all + 1)
+        })
+    }
+
+    /// The most that more searching could save, and that as a share of the steel's price.
+    pub fn max_saving(&self) -> Option<(f64, Option<f64>)> {
+        let saving = (self.cost.total - self.plan.lower_bound?).max(0.0);
+        Some((saving, self.result.outlook.and_then(|outlook| outlook.max_saving_share)))
+    }
+
+    /// Whether a longer search is worth its time. `None` if there is nothing to go by.
+    pub fn outlook(&self) -> Option<String> {
+        if self.result.stop_reason() == StopReason::Optimal {
+            return Some("More searching would save nothing.".to_owned());
+        }
+        let saving = self.max_saving().map(|(saving, share)| {
+            let share =
+                share.map(|share| format!(", or {} of the steel's price", percent(share, 1.0, 2)));
+            // The bound says nothing of a plan's chances to be less short.
+            let opening = match self.totals.firm_shortage_kg > 0.0 {
+                true => "At this shortage, more",
+                false => "More",
+            };
+            let (saving, share) = (grouped(saving, 2), share.unwrap_or_default());
+            format!("{opening} searching could save at most {saving}{share}.")
+        });
+        let trend = self.result.outlook.and_then(|outlook| match self.result.stop_reason() {
+            _ if outlook.still_improving => {
+                Some("The plan was still improving when the search ended.")
+            }
+            StopReason::TimeLimit | StopReason::EffortLimit => {
+                Some("The plan had stopped improving.")
+            }
+            _ => None,
+        });
+        let text = saving.as_deref().into_iter().chain(trend).join(" ");
+        (!text.is_empty()).then_some(text)
+    }
+
+    /// Such as "20 kept, 2 changed, 3 new". `None` if there was no earlier plan.
+    pub fn change_tally(&self) -> Option<String> {
+        let counts = self.result.changes.iter().counts_by(|change| change.kind());
+        let kinds = [ChangeKind::Kept, ChangeKind::Changed, ChangeKind::Dropped, ChangeKind::New];
+        let mut parts = kinds
+            .into_iter()
+            .filter_map(|kind| Some(format!("{} {}", counts.get(&kind)?, change_label(kind))));
+        (!counts.is_empty()).then(|| parts.join(", "))
+    }
+
+    /// The strip coils and the length that an order gets, and the cuts that complete it.
+    pub fn delivery(&self, order: usize) -> [Cell; 3] {
+        let (made, last) = (&self.figures.orders[order], &self.schedule.complete_after[order]);
+        [
+            Cell::positive(made.strip_coils as f64),
+            if made.has_unknown_length { Cell::Blank } else { Cell::positive(made.length_m) },
+            if last.is_empty() { Cell::Blank } else { Cell::Cuts(last.clone()) },
+        ]
+    }
+
+    /// Such as "2 × 120 A".
+    pub fn strips_in_words(&self, strips: Strips) -> String {
+        let order = &self.problem.orders[strips.order];
+        format!("{} × {} {}", strips.count, self.units.size(order.width), order.id)
+    }
+
     /// The most that a better plan could save, as a percentage of this one's cost.
-    pub(super) fn gap(&self) -> Option<String> {
+    pub fn gap(&self) -> Option<String> {
         Some(percent(self.cost.total - self.plan.lower_bound?, self.cost.total, 2))
     }
 
     /// What goes back to stock, such as "6,400 kg", and its parts in words.
-    pub(super) fn back_to_stock(&self) -> (String, String) {
+    pub fn back_to_stock(&self) -> (String, String) {
         let (rewound_kg, remnant_kg) = (self.figures.all_rewound_kg(), self.figures.remnant_kg);
         let parts = [(rewound_kg, "rewound"), (remnant_kg, "of remnants")].into_iter();
         let mut parts = parts
             .filter(|&(kg, _)| kg > 0.0)
-            .map(|(kg, what)| format!("{} {what}", kilograms(kg.round())));
-        (kilograms((rewound_kg + remnant_kg).round()), parts.join(", "))
+            .map(|(kg, what)| format!("{} {what}", self.units.rounded_weight(kg)));
+        (self.units.rounded_weight(rewound_kg + remnant_kg), parts.join(", "))
     }
 
     /// Says so if the cuts were given in an order that takes more setups than the cost counts.
-    pub(super) fn repeated_setups(&self) -> Option<String> {
+    fn repeated_setups(&self) -> Option<String> {
         let again = self.drawings.iter().filter(|drawing| drawing.knives == Knives::SetAgain);
         let again = again.collect_vec();
         let first = again.first()?;
@@ -96,13 +181,13 @@ impl Report<'_> {
             "In this order the cuts take {} more than the cost counts: cut {} goes back to setup {}. \
              Run the cuts of each setup together.",
             counted(again.len(), "knife change"),
-            first.number,
+            first.id,
             first.setup,
         ))
     }
 
     /// The parts of the steel that is cut, in kg.
-    pub(super) fn steel(&self) -> [(&'static str, f64); 4] {
+    pub fn steel(&self) -> [(&'static str, f64); 4] {
         let totals = &self.totals;
         [
             ("Ordered strips", totals.ordered_kg),
@@ -113,7 +198,7 @@ impl Report<'_> {
     }
 
     /// The terms that add to the cost.
-    pub(super) fn cost_terms(&self) -> impl Iterator<Item = (&'static str, f64)> {
+    pub fn cost_terms(&self) -> impl Iterator<Item = (&'static str, f64)> {
         let cost = &self.cost;
         let terms = [
             ("Scrap", cost.scrap),
@@ -131,114 +216,16 @@ impl Report<'_> {
     }
 
     /// Every order with its index, but for stock items of which nothing is cut.
-    pub(super) fn listed_orders(&self) -> impl Iterator<Item = (usize, &Order, &OrderOutcome)> {
+    pub fn listed_orders(&self) -> impl Iterator<Item = (usize, &Order, &OrderOutcome)> {
         let orders = itertools::izip!(0.., &self.problem.orders, &self.plan.orders);
-        orders.filter(|(_, order, outcome)| {
-            order.weight_kg + order.min_weight_kg + outcome.made_kg > 0.0
-        })
+        orders.filter(|(_, order, outcome)| !is_stock_item(order) || outcome.made_kg > 0.0)
     }
 
-    pub(super) fn short_orders(&self) -> impl Iterator<Item = (usize, &Order, &OrderOutcome)> {
+    pub fn short_orders(&self) -> impl Iterator<Item = (usize, &Order, &OrderOutcome)> {
         self.listed_orders().filter(|(_, _, outcome)| outcome.shortage_kg > 0.0)
     }
 }
 
-pub fn reason_label(reason: ShortageReason) -> &'static str {
-    match reason {
-        ShortageReason::Unspecified => "Short",
-        ShortageReason::NoSuchGrade => "No such grade",
-        ShortageReason::CoilTooThin => "Coils too thin",
-        ShortageReason::CoilTooThick => "Coils too thick",
-        ShortageReason::TooWideForMill => "Too wide for the mill",
-        ShortageReason::TooWideForCoil => "Too wide for the coils",
-        ShortageReason::StripWeightOutOfReach => "Strip weight out of reach",
-        ShortageReason::ToleranceTooNarrow => "Tolerance narrower than one strip",
-        ShortageReason::StockUsedUp => "Stock used up",
-        ShortageReason::NotWorthItsPrice => "Not worth its price",
-        ShortageReason::NotPlanned => "Not planned",
-        ShortageReason::NoSuchTags => "No such tags",
-        ShortageReason::OwnedByOthers => "Owned by others",
-        ShortageReason::NoLine => "No line takes the coils",
-        ShortageReason::TooBigForRecoiler => "Too big for the recoiler",
-        ShortageReason::TrimLimit => "Too much trim",
-        ShortageReason::DueAfterHorizon => "Due after the horizon",
-        ShortageReason::LowerPriority => "Stock went to higher priorities",
-    }
-}
-
-/// Such as "1200 × 2 mm", or the width alone if the thickness is unknown.
-fn size(width: Length, thickness: Option<Length>) -> String {
-    match thickness.filter(|&thickness| thickness > Length::ZERO) {
-        Some(thickness) => format!("{} × {thickness}", width.mm()),
-        None => width.to_string(),
-    }
-}
-
-pub fn coil_size(coil: &Coil) -> String {
-    size(coil.width, Some(coil.thickness))
-}
-
-/// The kg that an order accepts, such as "900–1,100". Blank if that is just "at least as ordered".
-pub fn tolerance(order: &Order) -> String {
-    let least = grouped(order.min_weight_kg, 0);
-    if order.max_weight_kg.is_finite() {
-        format!("{least}–{}", grouped(order.max_weight_kg, 0))
-    } else if order.min_weight_kg != order.weight_kg {
-        format!("{least} or more")
-    } else {
-        String::new()
-    }
-}
-
-/// Whole kg, and nothing where there are none. A trace still shows.
-pub fn kg_or_blank(kg: f64) -> String {
-    match kg {
-        ..=crate::model::KG_SLACK => String::new(),
-        ..1.0 => "<1".to_owned(),
-        _ => grouped(kg, 0),
-    }
-}
-
-pub fn percent(part: f64, whole: f64, decimals: usize) -> String {
-    format!("{}%", grouped(if whole > 0.0 { 100.0 * part / whole } else { 0.0 }, decimals))
-}
-
-/// Such as "bay: 4" and "site: North".
-pub fn tag_texts(tags: &BTreeMap<String, String>) -> impl Iterator<Item = String> {
-    tags.iter().filter(|(_, value)| !value.is_empty()).map(|(tag, value)| format!("{tag}: {value}"))
-}
-
-/// The coil's owner and its tags.
-pub fn coil_details(coil: &Coil) -> Vec<String> {
-    let owner = (!coil.owner.is_empty()).then(|| format!("owned by {}", coil.owner));
-    owner.into_iter().chain(tag_texts(&coil.tags)).collect()
-}
-
-/// The order's due date, priority, customer and tags.
-pub fn order_details(order: &Order) -> Vec<String> {
-    let own = [
-        order.due_date.as_ref().map(|date| format!("due {date}")),
-        (order.priority != 0).then(|| format!("priority {}", order.priority)),
-        (!order.customer.is_empty()).then(|| format!("for {}", order.customer)),
-    ];
-    own.into_iter().flatten().chain(tag_texts(&order.tags)).collect()
-}
-
-/// The order's size, with its thickness range if it has no one thickness.
-pub fn order_size(order: &Order) -> String {
-    let has_range = order.min_thickness > Length::ZERO || order.max_thickness < Length::MAX;
-    match order.thickness {
-        None if has_range => format!("{} × {}", order.width.mm(), order.thickness_range()),
-        thickness => size(order.width, thickness),
-    }
-}
-
-/// The strip coils and the metres that an order gets, each blank where there is nothing to say.
-pub fn delivery(made: &OrderFigures) -> [String; 2] {
-    let shown = |value: f64| if value > 0.0 { grouped(value, 0) } else { String::new() };
-    [made.strip_coils as f64, if made.has_unknown_length { 0.0 } else { made.length_m }].map(shown)
-}
-
-pub fn metres(length_m: f64) -> String {
-    format!("{} m", grouped(length_m, if length_m < 10.0 { 1 } else { 0 }))
+fn is_stock_item(order: &Order) -> bool {
+    order.weight_kg + order.min_weight_kg == 0.0
 }

@@ -4,6 +4,7 @@ use itertools::izip;
 
 use super::cuts::write_cut;
 use super::proto::{self, ShortageReason};
+use crate::model::numerals::Metric;
 use crate::model::shortage::{Cause, explain_shortages};
 use crate::model::{
     Cut, Figures, Placement, Problem, ReturnKind, Returned, Schedule, Step, stock_after,
@@ -23,7 +24,7 @@ pub fn write_plan(
         position: count(schedule.steps[cut].position as u64),
         cut_id: ids[cut].clone(),
     };
-    let shortages = explain_shortages(problem, cuts, figures);
+    let shortages = explain_shortages(problem, cuts, figures, &Metric);
     let orders = izip!(&problem.orders, &figures.orders, shortages, &schedule.complete_after).map(
         |(order, outcome, shortage, last_cuts)| proto::OrderOutcome {
             order_id: order.id.clone(),

@@ -70,7 +70,7 @@ fn the_tables_and_the_cut_list_say_where_and_how_much_to_run() {
     assert_has(
         &tables.split_whitespace().join(" "),
         &[
-            "1 Light 1 1 × part of K1",
+            "1 A1 Light 1 6 1 × part of K1",
             "run 4,000 kg rewind 6,000 kg 257 m owned by Acme heat: H-1 site: North",
             "due 2027-01-04, priority 2, for Acme, dock: 7",
             "Every firm order is met. 500 kg of 1 order due after the horizon can wait.",
@@ -80,7 +80,7 @@ fn the_tables_and_the_cut_list_say_where_and_how_much_to_run() {
     );
     let list = check(&centre(), &centre_cuts(), "csv").succeeds().stdout;
     assert_eq!(
-        list.lines().nth(1).unwrap().split(',').skip(18).join(","),
+        list.lines().nth(1).unwrap().split(',').skip(18).take(13).join(","),
         "3200.0,Light,4000.0,6000.0,257.4,Acme,heat: H-1 | site: North,257.4,952,2027-01-04,2,Acme,dock: 7"
     );
 }
@@ -92,7 +92,7 @@ fn a_layout_that_is_set_again_keeps_its_number_and_is_called_out() {
     let list = check(&workshop(), &cuts, "csv").succeeds().stdout;
     assert_eq!(list.lines().skip(1).map(|row| &row[..3]).join(" "), "1,1 2,2 3,1");
     assert_near(&check(&workshop(), &cuts, "json").json()["plan"]["cost"]["setups"], 80.0);
-    let warning = "1 knife change more than the cost counts: cut 3 goes back to setup 1";
+    let warning = "1 knife change more than the cost counts: cut A3 goes back to setup 1";
     assert_has(&check(&workshop(), &cuts, "table").stdout, &[warning, "2 knife layouts"]);
     assert_has(&check(&workshop(), &cuts, "html").stdout, &[warning, "Setup 1, set again"]);
     let together = check(&workshop(), &json!([cut(4), cut(4), cut(3)]), "table");
@@ -164,7 +164,7 @@ fn a_line_that_takes_no_coil_is_a_warning() {
     request["problem"]["orders"] = json!([]);
     let result = solve(&request).succeeds().json();
     assert_eq!(result["warnings"][0]["id"], "Heavy");
-    assert_has(result["warnings"][0]["message"].as_str().unwrap(), &["takes no coil", "5000 kg"]);
+    assert_has(result["warnings"][0]["message"].as_str().unwrap(), &["takes no coil", "5,000 kg"]);
 }
 
 #[test]

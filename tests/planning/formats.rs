@@ -19,10 +19,10 @@ fn the_tables_show_cuts_orders_steel_and_cost() {
     assert_has(
         &tables,
         &[
-            "1 1 2 × W1000 1.6% 346 mm, rolled to 1.5 mm 2 × 120 A, 1 × 100 B",
+            "1 A1 1 5 2 × W1000 1.6% 1: 346 mm, rolled to 1.5 mm 2 × 120 A, 1 × 100 B",
             "1000 × 2 mm direct strips 2 × 200 C",
             "in 2 sections 244 mm, remnant",
-            "2 2 1 × half of W1000 10.0% 150 mm",
+            "2 A2 2 5 1 × half of W1000 10.0% 1: 150 mm",
             "A 120 × 1.5 mm 4,000 4,800 800",
             "B 100 × 1.5 mm 2,500 2,500–4,000 2,500",
             "D: Not worth its price.",

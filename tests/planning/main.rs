@@ -16,3 +16,4 @@ mod saving;
 mod shortages;
 mod support;
 mod week;
+mod work_lists;

@@ -70,7 +70,9 @@ fn a_cut_is_drawn_to_scale_with_its_knives_and_figures() {
     assert_has(
         &text(&page["text"]),
         &[
+            "Yield 96.7% 820 kg of scrap Orders met 3 of 4 16,500 kg as ordered Setups 2 with 10 knife moves",
             "Cost 10,269.00",
+            "What to look at Cut A2 scraps 100 mm",
             "Remnants 4,880 kg 19.5%",
             "A 120 × 1.5 mm 4,000 4,800 120% 800",
             "Not worth its price. The order is optional at 0.5 per kg",
@@ -87,7 +89,7 @@ fn a_cut_is_drawn_to_scale_with_its_knives_and_figures() {
 
 #[test]
 fn markup_in_ids_stays_text() {
-    let markup = "\"><img src=x onerror=alert(1)></title><script>alert(2)</script>&amp;";
+    let markup = "\"><img src=x onerror=alert(1)></title></style><script>alert(2)</script>&amp;";
     let rename = |value: Value| -> Value {
         let names = ["\"A\"", "\"D\"", "\"W1000\"", "\"DC01\"", "\"week-51\""];
         let text = names.iter().fold(value.to_string(), |text, name| {
@@ -95,8 +97,10 @@ fn markup_in_ids_stays_text() {
         });
         serde_json::from_str(&text).unwrap()
     };
-    let page = measure(&with_page(&rename(workshop()), &rename(workshop_cuts())));
+    let desk = with_page(&rename(workshop()), &rename(workshop_cuts()));
+    let page = measure(&desk);
     assert_eq!(page["foreign"], 0);
+    assert_has(&print(&desk)[0], &[&format!("{markup}week-51, 2")]);
     assert_eq!(page["title"], format!("Cutting plan {markup}week-51"));
     for name in ["A", "W1000", "DC01"] {
         assert_has(&text(&page["cuts"][0]["text"]), &[&format!("{markup}{name}")]);
@@ -125,28 +129,58 @@ fn a_cut_shows_its_line_its_part_and_its_tags_as_text() {
     assert_eq!(page["overflow"], json!([0, 0, 0]));
 }
 
-#[test]
-fn three_hundred_cuts_share_one_scale_and_print_several_to_a_page() {
-    let each = |make: fn(u32) -> Value| (0..300).map(make).collect::<Value>();
+/// Cuts of one coil each, with a compartment to roll and three orders of direct strips.
+fn many_cuts(count: u32) -> Desk {
+    let each = |make: &dyn Fn(u32) -> Value| (0..count).map(make).collect::<Value>();
+    let coil = |n| json!({ "id": format!("K{n}"), "width_mm": 1500 - 750 * (n % 2), "weight_kg": 9000, "thickness_mm": 2, "grade": "DC01" });
+    let order = |n| json!({ "id": format!("O{n}"), "width_mm": 50 + n % 20, "weight_kg": 3000, "thickness_mm": if n % 4 == 0 { 1.5 } else { 2.0 } });
     let request = json!({ "problem": {
-        "plant": { "edge_trim_mm": 8 },
-        "coils": each(|n| json!({ "id": format!("K{n}"), "width_mm": 1500 - 750 * (n % 2), "weight_kg": 9000 })),
-        "orders": each(|n| json!({ "id": format!("O{n}"), "width_mm": 20 + n % 40, "weight_kg": 1000 })),
+        "plant": { "edge_trim_mm": 8, "rolled": { "max_width_mm": 450 }, "remnant": {} },
+        "coils": each(&coil),
+        "orders": each(&order),
     }});
-    let cuts = each(
-        |n| json!({ "coil_id": format!("K{n}"), "count": 1, "strips": [strips(&format!("O{n}"), 12)] }),
-    );
-    let desk = with_page(&request, &cuts);
-    let page = measure(&desk);
+    let cuts = each(&|n| {
+        let first = 4 * (n % (count / 4));
+        let of = |next: u32| strips(&format!("O{}", first + next), 2);
+        let compartment = json!({ "width_mm": 2 * (50 + first % 20), "strips": [of(0)] });
+        json!({ "coil_id": format!("K{n}"), "count": 1, "compartments": [compartment], "strips": [of(1), of(2), of(3)] })
+    });
+    with_page(&request, &cuts)
+}
+
+/// The text of each printed sheet.
+fn print(desk: &Desk) -> Vec<String> {
+    browse(desk, &format!("--print-to-pdf={}", desk.path("plan.pdf").display()), "plan.html");
+    let output =
+        Command::new("pdftotext").arg("-layout").arg(desk.path("plan.pdf")).arg("-").output();
+    let run = Run::from(output.expect("this test needs pdftotext: apt-get install poppler-utils"));
+    let text = run.succeeds().stdout;
+    text.split_terminator('\u{c}').map(|sheet| sheet.split_whitespace().join(" ")).collect()
+}
+
+#[test]
+fn two_thousand_cuts_share_one_scale() {
+    let page = measure(&many_cuts(2000));
     let pixels =
         list(&page["cuts"]).iter().map(|cut| cut["pixels"].as_f64().unwrap()).collect_vec();
-    assert_eq!(pixels.len(), 300);
-    assert!(pixels[0] > 1000.0 && (pixels[0] - 2.0 * pixels[299]).abs() < 1.0, "{pixels:?}");
+    assert_eq!(pixels.len(), 2000);
+    assert!(pixels[0] > 1000.0 && (pixels[0] - 2.0 * pixels[1999]).abs() < 1.0, "{pixels:?}");
     assert_eq!(page["deadLinks"], 0);
     assert_eq!(page["overflow"], json!([0, 0, 0]));
+}
 
-    browse(&desk, &format!("--print-to-pdf={}", desk.path("plan.pdf").display()), "plan.html");
-    let pdf = std::fs::read(desk.path("plan.pdf")).unwrap();
-    let sheets = String::from_utf8_lossy(&pdf).matches("/MediaBox").count();
-    assert!((30..=100).contains(&sheets), "{sheets} sheets");
+#[test]
+fn fifty_one_cuts_print_on_nine_dated_sheets_with_room_for_actual_weights() {
+    let desk = many_cuts(51);
+    let html = desk.read("plan.html");
+    let date = html.split_once("<time>").unwrap().1.split_once('<').unwrap().0;
+    date.parse::<jiff::civil::DateTime>().unwrap();
+    let sheets = print(&desk);
+    assert!((2..=9).contains(&sheets.len()), "{} sheets", sheets.len());
+    for (sheet, number) in sheets.iter().zip(1..) {
+        assert_has(sheet, &[date, &format!("Sheet {number} of {}", sheets.len())]);
+    }
+    let all = sheets.join(" ");
+    assert!(all.matches("Actual kg").count() >= 51 + 3, "{all}");
+    assert_has(&all, &["51. A51 1 coil of K50", "Mill", "Second slitter", "Coils to fetch"]);
 }

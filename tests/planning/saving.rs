@@ -83,7 +83,7 @@ fn standard_output_can_be_named_whether_it_is_a_pipe_or_a_log() {
     assert!(
         desk.command(&CHECK).args(["-o", "/dev/stdout"]).stdout(log).status().unwrap().success()
     );
-    assert_has(&desk.read("log"), &["earlier lines\nCuts", "Cost 10,269.00"]);
+    assert_has(&desk.read("log"), &["earlier lines\nWhat to look at", "Cost 10,269.00"]);
 }
 
 #[test]

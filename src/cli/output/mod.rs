@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 
-use crate::report::{Report, printable};
+use crate::report::{Report, Units, printable};
 use crate::wire::json;
 use crate::wire::proto::{SolveRequest, SolveResult, Status};
 pub use file::save;
@@ -24,6 +24,9 @@ pub struct OutputArgs {
     /// Write the result to this file instead of standard output
     #[arg(short, long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(in_a_folder))]
     output: Option<PathBuf>,
+    /// The units of the tables, the page and the workbook. JSON and the cut list are always metric
+    #[arg(long, value_enum, default_value_t)]
+    units: Units,
 }
 
 /// What a result without a plan finds fault with.
@@ -61,14 +64,24 @@ impl OutputArgs {
         };
         let request = crate::wire::with_cancelled_orders(request);
         let problem = request.problem.as_ref().or(result.problem.as_ref());
-        let report =
-            || anyhow::Ok(Report::new(problem.context("the problem is missing")?, result, plan)?);
+        let is_for_programs = matches!(format, Format::Json | Format::Csv);
+        if is_for_programs && self.units != Units::Metric {
+            tell("note: JSON and the cut list are metric, whatever --units says");
+        }
+        if format == Format::Json {
+            return self.deliver(&as_json()).map(|()| ExitCode::SUCCESS);
+        }
+        let problem = problem.context("the problem is missing")?;
+        let report = Report::new(problem, result, plan, self.units)?;
         self.deliver(&match format {
             Format::Json => as_json(),
-            Format::Table => report()?.tables(),
-            Format::Html => report()?.page(),
-            Format::Csv => report()?.cut_list(),
+            Format::Table => report.tables(),
+            Format::Html => report.page(),
+            Format::Csv => report.cut_list(),
         })?;
+        if format == Format::Csv {
+            report.look_at().iter().for_each(|sentence| tell(&format!("look at: {sentence}")));
+        }
         if result.status() == Status::Partial && format == Format::Csv {
             tell("warning: the plan leaves firm orders short, which a cut list does not show");
         }

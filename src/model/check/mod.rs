@@ -5,6 +5,7 @@ mod tests;
 
 use itertools::Itertools;
 
+use super::numerals::Metric;
 use super::{
     Coil, Compartment, Cut, Figures, KG_SLACK, Length, Order, Portion, Problem, Refusal, Slitter,
     Strips,
@@ -215,7 +216,7 @@ impl<'a> Inspection<'a> {
                 order: id(),
                 coil: coil.id.clone(),
                 from: coil.thickness,
-                to: order.thickness_range(),
+                to: order.thickness_range(&Metric),
             }
         });
         let kg = self.cut.section_kg(self.problem, order.width);

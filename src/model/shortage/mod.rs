@@ -9,6 +9,7 @@ mod sentences;
 mod shelves;
 mod sieves;
 
+use super::numerals::Measures;
 use super::{Coil, Cut, Figures, Length, Line, Order, OrderFigures, Problem, Route, TagRule};
 use runs::ExcessTrim;
 use shelves::Shelves;
@@ -90,14 +91,15 @@ pub fn explain_shortages<'a>(
     problem: &'a Problem,
     cuts: &[Cut],
     figures: &Figures,
+    measures: &dyn Measures,
 ) -> Vec<Option<Shortage<'a>>> {
     let mut shelves = None;
     let explain = |(order, outcome): (&'a Order, &OrderFigures)| {
         (outcome.shortage_kg > 0.0).then(|| {
             let shelves = shelves.get_or_insert_with(|| Shelves::new(problem, cuts, figures));
             let cause = shelves.cause(order, outcome.made_kg);
-            let mut sentences = vec![sentences::explain(cause, order, outcome, problem)];
-            sentences.extend(shelves.near_misses(order, cause));
+            let mut sentences = vec![sentences::explain(cause, order, outcome, problem, measures)];
+            sentences.extend(shelves.near_misses(order, cause, measures));
             Shortage { cause, explanation: sentences.join(" ") }
         })
     };

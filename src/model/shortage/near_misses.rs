@@ -2,7 +2,7 @@
 
 use super::Cause;
 use super::shelves::{Pool, Shelves};
-use crate::model::numerals::counted;
+use crate::model::numerals::{Measures, counted};
 use crate::model::stock::CoilSet;
 use crate::model::{Length, Order};
 
@@ -11,7 +11,7 @@ const NEAR_THICKNESS_SHARE: f64 = 0.1;
 
 impl Shelves<'_> {
     /// A sentence for each kind of near miss.
-    pub fn near_misses(&self, order: &Order, cause: Cause) -> Vec<String> {
+    pub fn near_misses(&self, order: &Order, cause: Cause, measures: &dyn Measures) -> Vec<String> {
         let mut sentences = Vec::new();
         let pool = match cause {
             Cause::DueAfterHorizon => return sentences,
@@ -30,7 +30,7 @@ impl Shelves<'_> {
                 set
             };
             let off = failing_only(&thickness, [&tags, &owner]);
-            sentences.extend(self.by_thickness(order, &off, pool));
+            sentences.extend(self.by_thickness(order, &off, pool, measures));
             for (set, fault) in [
                 (failing_only(&tags, [&thickness, &owner]), "the tags that it asks for"),
                 (failing_only(&owner, [&thickness, &tags]), "belonging to another customer"),
@@ -46,7 +46,13 @@ impl Shelves<'_> {
     }
 
     /// `off` holds the coils that only their thickness keeps from suiting.
-    fn by_thickness(&self, order: &Order, off: &CoilSet, pool: &Pool) -> Vec<String> {
+    fn by_thickness(
+        &self,
+        order: &Order,
+        off: &CoilSet,
+        pool: &Pool,
+        measures: &dyn Measures,
+    ) -> Vec<String> {
         let ranking = &self.stock.by_thickness;
         let thin = off & &ranking.lowest(|thickness| thickness < order.min_thickness);
         let thick = off ^ &thin;
@@ -55,6 +61,7 @@ impl Shelves<'_> {
                 let alike = &ranking.at_least(thickness) & &ranking.lowest(|mm| mm <= thickness);
                 let count = pool.count(&(off & &alike));
                 let verb = if count == 1 { "is" } else { "are" };
+                let miss = measures.length(miss);
                 format!("{} {verb} {miss} too {word}.", counted(count as usize, "coil"))
             })
         };

@@ -3,14 +3,21 @@
 use itertools::Itertools;
 
 use super::Cause;
-use crate::model::numerals::{counted, grouped, kilograms};
+use crate::model::numerals::{Measures, counted, grouped};
 use crate::model::{Coil, Length, Line, Order, OrderFigures, Plant, Problem};
 
 const MOST_NAMED: usize = 3;
 
-pub fn explain(cause: Cause, order: &Order, outcome: &OrderFigures, problem: &Problem) -> String {
+pub fn explain(
+    cause: Cause,
+    order: &Order,
+    outcome: &OrderFigures,
+    problem: &Problem,
+    measures: &dyn Measures,
+) -> String {
+    let (weight, length) = (|kg| measures.weight(kg), |length| measures.length(length));
     let plant = &problem.plant;
-    let (width, short) = (order.width, kilograms(outcome.shortage_kg));
+    let (width, short) = (length(order.width), weight(outcome.shortage_kg));
     let coils = |count: u64| counted(count as usize, "coil");
     match cause {
         Cause::DueAfterHorizon => format!(
@@ -40,59 +47,64 @@ pub fn explain(cause: Cause, order: &Order, outcome: &OrderFigures, problem: &Pr
             order.customer,
         ),
         Cause::CoilTooThin { thickest } => format!(
-            "The order is {} thick, and the thickest coil that it accepts is {thickest}.",
-            order.thickness_range(),
+            "The order is {} thick, and the thickest coil that it accepts is {}.",
+            order.thickness_range(measures),
+            length(thickest),
         ),
-        Cause::CoilTooThick { nearest } => too_thick(order, nearest, plant),
+        Cause::CoilTooThick { nearest } => too_thick(order, nearest, plant, measures),
         Cause::NoLine { coils: count, coil, lines } => {
             format!(
                 "No line takes the {} that would suit the order. {}",
                 coils(count),
-                refusals(coil, lines)
+                refusals(coil, lines, measures)
             )
         }
         Cause::TooWideForMill { route, rolled } => format!(
             "A strip of {width} needs a compartment of {}, and the {} takes at most {}.",
-            route.compartment_width(width),
+            length(route.compartment_width(order.width)),
             if rolled { "mill" } else { "second slitter" },
-            route.max_width,
+            length(route.max_width),
         ),
         Cause::TooWideForCoil { needed, usable } => format!(
-            "One strip needs {needed}, and the widest coil that suits it has {usable} between its trims."
+            "One strip needs {}, and the widest coil that suits it has {} between its trims.",
+            length(needed),
+            length(usable),
         ),
         Cause::StripWeightOutOfReach { lightest_kg, heaviest_kg } => {
-            out_of_reach(order, (lightest_kg, heaviest_kg), plant.max_sections)
+            out_of_reach(order, (lightest_kg, heaviest_kg), plant.max_sections, measures)
         }
         Cause::TooBigForRecoiler { coil, section_kg, most_kg } => format!(
             "No run that would make the order fits a recoiler. Coil {:?} would be wound in \
              sections of {}, and its line takes {}.",
             coil.id,
-            kilograms(section_kg),
-            kilograms(most_kg),
+            weight(section_kg),
+            weight(most_kg),
         ),
         Cause::ToleranceTooNarrow { strip_kg } => format!(
             "The order takes {} to {} and has {}. One more strip would add at least {}.",
-            kilograms(order.min_weight_kg),
-            kilograms(order.max_weight_kg),
-            kilograms(outcome.made_kg),
-            kilograms(strip_kg),
+            weight(order.min_weight_kg),
+            weight(order.max_weight_kg),
+            weight(outcome.made_kg),
+            weight(strip_kg),
         ),
         Cause::StockUsedUp { suitable_kg } => format!(
             "No coil that could make the missing {short} is left. The plan cuts {} of the stock \
              that suits the order.",
-            kilograms(suitable_kg),
+            weight(suitable_kg),
         ),
         Cause::LowerPriority { suitable_kg, outranked_kg } => format!(
             "No coil that could make the missing {short} is left. The plan cuts {} of the stock \
              that suits the order, and {} of that serves priorities above its {}.",
-            kilograms(suitable_kg),
-            kilograms(outranked_kg),
+            weight(suitable_kg),
+            weight(outranked_kg),
             order.priority,
         ),
         Cause::TrimLimit { coil, excess } => format!(
             "On their own, the order's strips leave {} of trim on coil {:?}, and the limit is {}. \
              The plan has no other strips to fill the width with.",
-            excess.trim, coil.id, excess.most,
+            length(excess.trim),
+            coil.id,
+            length(excess.most),
         ),
         Cause::NotWorthItsPrice { price } => format!(
             "The order is optional at {price} per kg, and the plan pays {} for the missing {short} \
@@ -112,14 +124,19 @@ fn either<'a>(words: impl ExactSizeIterator<Item = &'a String>) -> String {
     named.chain((others > 0).then(|| format!("{others} more"))).join(" or ")
 }
 
-fn refusals(coil: &Coil, lines: &[Line]) -> String {
+fn refusals(coil: &Coil, lines: &[Line], measures: &dyn Measures) -> String {
     let refusal = |line: &Line| {
-        Some(format!("On {:?}: coil {:?} {}.", line.id, coil.id, line.refusal(coil)?))
+        Some(format!(
+            "On {:?}: coil {:?} {}.",
+            line.id,
+            coil.id,
+            line.refusal(coil)?.words(measures)
+        ))
     };
     lines.iter().filter_map(refusal).take(MOST_NAMED).join(" ")
 }
 
-fn too_thick(order: &Order, nearest: Length, plant: &Plant) -> String {
+fn too_thick(order: &Order, nearest: Length, plant: &Plant, measures: &dyn Measures) -> String {
     let obstacle = match (plant.rolled, order.thickness) {
         (None, _) => "The plant has no mill".to_owned(),
         (_, None) => "The order has no thickness_mm to roll to".to_owned(),
@@ -129,25 +146,31 @@ fn too_thick(order: &Order, nearest: Length, plant: &Plant) -> String {
             100.0 * plant.max_reduction,
         ),
     };
-    let range = order.thickness_range();
+    let (range, nearest) = (order.thickness_range(measures), measures.length(nearest));
     format!("The order is {range} thick, and the next thicker coil is {nearest}. {obstacle}.")
 }
 
-fn out_of_reach(order: &Order, (lightest_kg, heaviest_kg): (f64, f64), sections: u32) -> String {
+fn out_of_reach(
+    order: &Order,
+    (lightest_kg, heaviest_kg): (f64, f64),
+    sections: u32,
+    measures: &dyn Measures,
+) -> String {
+    let weight = |kg| measures.weight(kg);
     let (least, most) = (order.min_strip_weight_kg, order.max_strip_weight_kg);
     let wanted = match (least > 0.0, most.is_finite()) {
-        (true, true) => format!("{} to {}", kilograms(least), kilograms(most)),
-        (true, false) => format!("at least {}", kilograms(least)),
-        (false, _) => format!("at most {}", kilograms(most)),
+        (true, true) => format!("{} to {}", weight(least), weight(most)),
+        (true, false) => format!("at least {}", weight(least)),
+        (false, _) => format!("at most {}", weight(most)),
     };
     if least > most {
         return format!(
             "A strip coil must weigh at least {}, and the outer diameter allows {}.",
-            kilograms(least),
-            kilograms(most),
+            weight(least),
+            weight(most),
         );
     }
-    let given = [lightest_kg, heaviest_kg].map(kilograms).into_iter().dedup().join(" to ");
+    let given = [lightest_kg, heaviest_kg].map(weight).into_iter().dedup().join(" to ");
     let shearing = match sections {
         1 => "the plant does not shear".to_owned(),
         most => format!("shearing into up to {most} sections does not help"),

@@ -4,18 +4,22 @@ use itertools::Itertools;
 use maud::{Markup, html};
 
 use super::{details, name, share};
-use crate::model::numerals::{counted, grouped, kilograms};
-use crate::model::{Coil, Length, Portion};
+use crate::model::numerals::{Measures, counted};
+use crate::model::{Coil, Length, Portion, Strips};
 use crate::report::drawing::{Band, Drawing, Knives, MOST_STRIPS_SHOWN, PlacedCompartment, Span};
-use crate::report::summary::{coil_details, coil_size, metres, percent};
-use crate::report::{Report, printable};
+use crate::report::words::{change_label, coil_details, coil_size, percent};
+use crate::report::{Quantity, Report, Units, printable};
+use crate::wire::proto::ChangeKind;
 
+/// A cut of more runs gets one box for them all.
+const MOST_TICK_BOXES: u32 = 12;
 /// As many as `page.css` has `.tint` classes. Tints only repeat what the labels say.
 const TINTS: usize = 8;
 
 /// What all drawings on the page have in common.
 struct Sheet<'a> {
     report: &'a Report<'a>,
+    units: Units,
     widest_coil: Length,
     /// Every final thickness in the plan, in rising order.
     thicknesses: Vec<Length>,
@@ -33,31 +37,37 @@ pub fn write(report: &Report) -> Markup {
                 span { i.key.tint-0 {} "Strips, tinted by thickness" }
                 span { i.key.remnant {} "Remnant" }
                 span { i.key.scrap {} "Trim and scrap" }
-                span { "Knife positions are in mm from the left edge of the coil or compartment." }
+                span { "Knife positions are in " (if report.units == Units::Us { "inches" } else { "mm" }) " from the left edge of the coil or compartment." }
             }
         }
         @for drawings in report.drawings.chunk_by(|a, b| a.cut.line == b.cut.line) {
-            @if plant.names_lines() {
-                h3.line { (name(&plant.lines[drawings[0].cut.line].id)) small { (counted(drawings.len(), "cut")) } }
+            div.running-order {
+                @if plant.names_lines() {
+                    @let moves = drawings.iter().map(|it| it.step.knife_moves as usize).sum();
+                    h3.line {
+                        (name(report.line_of(&drawings[0])))
+                        small { (counted(drawings.len(), "cut")) ", " (counted(moves, "knife move")) }
+                    }
+                }
+                @for drawing in drawings { (sheet.card(drawing)) }
             }
-            @for drawing in drawings { (sheet.card(drawing)) }
         }
     }
 }
 
 impl<'a> Sheet<'a> {
     fn new(report: &'a Report) -> Self {
-        let coil_of = |drawing: &Drawing| &report.problem.coils[drawing.cut.coil];
         let thicknesses = report.drawings.iter().flat_map(|drawing| {
             let inside = drawing.compartments.iter().map(|compartment| compartment.thickness);
-            inside.chain([coil_of(drawing).thickness])
+            inside.chain([report.coil_of(drawing).thickness])
         });
         Self {
             report,
+            units: report.units,
             widest_coil: report
                 .drawings
                 .iter()
-                .map(|drawing| coil_of(drawing).width)
+                .map(|drawing| report.coil_of(drawing).width)
                 .max()
                 .unwrap_or_default(),
             thicknesses: thicknesses.sorted().dedup().collect(),
@@ -65,32 +75,48 @@ impl<'a> Sheet<'a> {
     }
 
     fn card(&self, drawing: &Drawing) -> Markup {
-        let (cut, number) = (&drawing.cut, drawing.number);
-        let coil = &self.report.problem.coils[cut.coil];
-        let problem = &self.report.problem;
+        let (report, units, cut) = (self.report, self.units, &drawing.cut);
+        let (coil, change) = (report.coil_of(drawing), report.change_of(drawing));
+        html! {
+            article.cut id={ "cut-" (drawing.number()) } {
+                div.title {
+                    h3 {
+                        span.place { (drawing.number()) "." } " " span.number { (name(&drawing.id)) } " "
+                        (drawing.runs()) " of " (name(&coil.id))
+                    }
+                    span {
+                        (coil_size(coil, units)) ", " @if cut.portion == Portion::Half { "half of " } (units.rounded_weight(coil.weight_kg))
+                        @if !coil.grade.is_empty() { ", " (name(&coil.grade)) }
+                        @if let Some(length_m) = cut.length_m(&report.problem) { ", " (units.distance(length_m)) " to run" }
+                    }
+                    @if matches!(change, ChangeKind::Changed | ChangeKind::New) { span.tag.notable { (change_label(change)) } }
+                    @if let Some([run, rewind]) = drawing.part_steps(coil, units) { span.tag.notable { "Part: " (run) ", " (rewind) } }
+                    @if cut.sections > 1 { span.tag.notable { "Shear into " (cut.sections) " sections" } }
+                    span.push.screen { "Scrap " (units.length(drawing.scrap)) ", " (percent(drawing.scrap.mm(), coil.width.mm(), 1)) }
+                    span.tag.setup { (self.setup(drawing)) }
+                }
+                (details(&coil_details(coil)))
+                (self.picture(drawing, coil))
+                (self.instructions(drawing))
+                div.pen.sign-off {
+                    span { @for _ in 0..if cut.count > MOST_TICK_BOXES { 1 } else { cut.count } { i.tick {} } }
+                    span { "Actual " (units.symbol(Quantity::Weight)) i.blank {} }
+                }
+            }
+        }
+    }
+
+    fn setup(&self, drawing: &Drawing) -> Markup {
+        let (line, moves) = (self.report.line_of(drawing), drawing.step.knife_moves as usize);
         let knives = match drawing.knives {
             Knives::New => "",
             Knives::AsBefore => ", as before",
             Knives::SetAgain => ", set again",
         };
         html! {
-            article.cut id={ "cut-" (number) } {
-                div.title {
-                    h3 { span.number { (number) } (drawing.runs()) " of " (name(&coil.id)) }
-                    span {
-                        (coil_size(coil)) ", " @if cut.portion == Portion::Half { "half of " } (kilograms(coil.weight_kg))
-                        @if !coil.grade.is_empty() { ", " (name(&coil.grade)) }
-                        @if let Some(length_m) = cut.length_m(problem) { ", " (metres(length_m)) " to run" }
-                    }
-                    @if let Some([run, rewind]) = drawing.part_steps(coil) { span.tag.part { "Part: " (run) ", " (rewind) } }
-                    @if cut.sections > 1 { span.tag { "Shear into " (cut.sections) " sections" } }
-                    span.push { "Scrap " (drawing.scrap) ", " (percent(drawing.scrap.mm(), coil.width.mm(), 1)) }
-                    span.tag { @if problem.plant.names_lines() { (name(&problem.plant.lines[cut.line].id)) ": " } "Setup " (drawing.setup) (knives) }
-                }
-                (details(&coil_details(coil)))
-                (self.picture(drawing, coil))
-                (self.instructions(drawing))
-            }
+            @if !line.is_empty() { (name(line)) ": " }
+            "Setup " (drawing.setup) (knives)
+            @if moves > 0 { ", " (counted(moves, "knife move")) }
         }
     }
 
@@ -99,10 +125,10 @@ impl<'a> Sheet<'a> {
         let width = share(coil.width.mm(), self.widest_coil.mm());
         html! {
             div.coil.scrap.staged[!drawing.compartments.is_empty()] style={ "width:" (width) } role="img"
-                aria-label={ "Cut " (drawing.number) " to scale. The table below lists its pieces." } {
+                aria-label={ "Cut " (printable(&drawing.id)) " to scale. The table below lists its pieces." } {
                 @for (index, compartment) in drawing.compartments.iter().enumerate() {
                     div.compartment style=(position(compartment.span, coil.width)) {
-                        span.label { b { (letter(index)) } " " span.width { (compartment.span.width) ", " } span { (compartment.treatment()) } }
+                        span.label { b { (index + 1) } " " span.width { (self.units.length(compartment.span.width)) ", " } span { (compartment.treatment(self.units)) } }
                         @for band in &compartment.bands {
                             (self.band(band, compartment.span.width, compartment.thickness))
                         }
@@ -111,7 +137,7 @@ impl<'a> Sheet<'a> {
                 @for band in &drawing.bands { (self.band(band, coil.width, coil.thickness)) }
                 @if let Some(span) = drawing.remnant {
                     div.band style=(position(span, coil.width)) {
-                        div.strip.remnant { span { b { (span.width.mm()) } small { "remnant" } } }
+                        div.strip.remnant { span { b { (self.units.size(span.width)) } small { "remnant" } } }
                     }
                 }
             }
@@ -125,9 +151,9 @@ impl<'a> Sheet<'a> {
             if band.count > MOST_STRIPS_SHOWN { (1, band.count) } else { (band.count, 1) };
         html! {
             div class={ "band tint-" (tint) } style=(position(band.span, within))
-                title={ (band.count) " × " (band.strip_width) " for " (printable(id)) } {
+                title={ (band.count) " × " (self.units.length(band.strip_width)) " for " (printable(id)) } {
                 @for _ in 0..blocks {
-                    div.strip { span { b { @if each > 1 { (each) " × " } (band.strip_width.mm()) } small { (name(id)) } } }
+                    div.strip { span { b { @if each > 1 { (each) " × " } (self.units.size(band.strip_width)) } small { (name(id)) } } }
                 }
             }
         }
@@ -137,13 +163,16 @@ impl<'a> Sheet<'a> {
         html! {
             table.steps {
                 tr {
-                    th scope="row" { "First slitter" }
+                    th.screen scope="row" { "First slitter" }
                     td {
-                        @if !drawing.compartments.is_empty() { span.item { (counted(drawing.compartments.len(), "compartment")) } " " }
-                        (self.strips(drawing, &drawing.bands))
-                        @if let Some(span) = drawing.remnant { span.item { "remnant of " (span.width) } }
+                        @if !drawing.compartments.is_empty() {
+                            @let mut widths = drawing.compartments.iter().map(|it| self.units.size(it.span.width));
+                            span.item { (counted(drawing.compartments.len(), "compartment")) ": " (widths.join(", ")) } " "
+                        }
+                        (self.strips(drawing, &drawing.direct_strips()))
+                        @if let Some(span) = drawing.remnant { span.item { "remnant of " (self.units.length(span.width)) } }
                     }
-                    (knives(&drawing.first_knives()))
+                    (knives(&drawing.first_knives(self.units)))
                 }
                 @for (index, compartment) in drawing.compartments.iter().enumerate() {
                     (self.second_stage(drawing, index, compartment))
@@ -159,26 +188,31 @@ impl<'a> Sheet<'a> {
         compartment: &PlacedCompartment,
     ) -> Markup {
         html! {
-            tr {
-                th scope="row" { "Second slitter, " b { (letter(index)) } small { (compartment.treatment()) } }
-                td { (self.strips(drawing, &compartment.bands)) }
-                (knives(&compartment.second_knives()))
+            tr.screen {
+                th scope="row" { "Second slitter, " b { (index + 1) } small { (compartment.treatment(self.units)) } }
+                td { (self.strips(drawing, &compartment.strips())) }
+                (knives(&compartment.second_knives(self.units)))
             }
         }
     }
 
-    fn strips(&self, drawing: &Drawing, bands: &[Band]) -> Markup {
+    fn strips(&self, drawing: &Drawing, strips: &[Strips]) -> Markup {
+        let (problem, units) = (&self.report.problem, self.units);
         html! {
-            @for band in bands {
-                @let each = drawing.cut.strip_coil(&self.report.problem, band.order);
+            @for &Strips { order, count } in strips {
+                @let each = drawing.cut.strip_coil(problem, order);
                 span.item {
-                    (band.count) " × " (band.strip_width.mm()) " "
-                    a href={ "#order-" (band.order) } { (name(&self.report.problem.orders[band.order].id)) }
+                    (count) " × " (units.size(problem.orders[order].width)) " "
+                    a href={ "#order-" (order) } { (name(&problem.orders[order].id)) }
                     " " small {
-                        (kilograms(each.kg.round())) " each, "
-                        @if let Some(length_m) = each.length_m { (metres(length_m)) ", " }
-                        abbr title="outer diameter" { "Ø" } " " (grouped(each.outer_diameter_mm, 0)) " mm"
+                        (units.rounded_weight(each.kg))
+                        span.screen {
+                            " each, "
+                            @if let Some(length_m) = each.length_m { (units.distance(length_m)) ", " }
+                            abbr title="outer diameter" { "Ø" } " " (units.diameter(each.outer_diameter_mm))
+                        }
                     }
+                    i.pen.blank {}
                 }
                 " "
             }
@@ -193,9 +227,4 @@ fn knives(positions: &[String]) -> Markup {
 fn position(span: Span, within: Length) -> String {
     let [left, width] = [span.start, span.width].map(|length| share(length.mm(), within.mm()));
     format!("left:{left};width:{width}")
-}
-
-/// Names compartments A to Z, and any more by their number.
-fn letter(index: usize) -> String {
-    ('A'..='Z').nth(index).map_or_else(|| (index + 1).to_string(), String::from)
 }

@@ -1,6 +1,7 @@
 //! The result as one HTML page, with no script and nothing to fetch. Maud escapes all text.
 
 mod cuts;
+mod lists;
 mod orders;
 mod overview;
 
@@ -8,10 +9,16 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::{Report, printable};
 
-const STYLE: &str = include_str!("page.css");
+const STYLE: &str = concat!(include_str!("page.css"), include_str!("print.css"));
 
 pub fn write(report: &Report) -> String {
     let id = printable(&report.result.request_id);
+    let stations = [
+        ("mill", report.mill_list()),
+        ("second-slitter", report.second_slitter_list()),
+        ("fetch", report.fetch_list()),
+    ];
+    let stations = || stations.iter().filter(|(_, list)| !list.rows.is_empty());
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -20,29 +27,49 @@ pub fn write(report: &Report) -> String {
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
                 title { "Cutting plan " (id) }
-                style { (PreEscaped(STYLE)) }
+                style { (PreEscaped(STYLE)) (running_foot(&format!("Cutting plan {id}"), &report.date)) }
             }
             body {
                 header {
-                    h1 { "Cutting plan " span { (id) } }
+                    h1 { "Cutting plan " span { (name(&id)) } " " time { (report.date) } }
                     nav {
                         a href="#overview" { "Overview" }
                         a href="#cuts" { "Cuts" }
+                        @for (anchor, list) in stations() { a href={ "#" (anchor) } { (list.title) } }
                         a href="#orders" { "Orders" }
-                        a href="#stock" { "Stock" }
                     }
                 }
                 main {
                     section #overview { (overview::write(report)) }
                     section #cuts { (cuts::write(report)) }
-                    section #orders { (orders::order_table(report)) }
-                    section #stock { (orders::stock_table(report)) }
+                    @for (anchor, list) in stations() {
+                        section.station id=(anchor) { (lists::work_list(report, list)) }
+                    }
+                    section #orders { (orders::write(report)) }
                 }
                 footer { "coilplan " (env!("CARGO_PKG_VERSION")) ". " (report.search()) }
             }
         }
     };
     page.into_string() + "\n"
+}
+
+/// Names and dates every printed sheet, since the sheets go to different people.
+fn running_foot(title: &str, date: &str) -> Markup {
+    // With all but letters and digits escaped, no text can end the string or the style.
+    let escape =
+        |c: char| if c.is_alphanumeric() { c.to_string() } else { format!("\\{:x} ", c as u32) };
+    let text: String = format!("{}, {date}", title.trim_end()).chars().map(escape).collect();
+    PreEscaped(format!("@page {{ @bottom-left {{ content: \"{text}\"; }} }}"))
+}
+
+/// Links to cuts, by their indices.
+fn links(report: &Report, cuts: &[usize]) -> Markup {
+    html! {
+        @for drawing in cuts.iter().map(|&cut| &report.drawings[cut]) {
+            a.link href={ "#cut-" (drawing.number()) } { (name(&drawing.id)) } " "
+        }
+    }
 }
 
 /// The user's own text, which cannot turn the direction of the text around it.

@@ -1,11 +1,11 @@
-//! The top of the page: the verdict, the key figures, the steel and the cost.
+//! The top of the page: the verdict, the key figures, what to look at, the steel and the cost.
 
 use itertools::Itertools;
 use maud::{Markup, html};
 
-use super::{name, share};
-use crate::model::numerals::{counted, grouped, kilograms};
-use crate::report::summary::{percent, reason_label};
+use super::{lists, name, share};
+use crate::model::numerals::{counted, grouped};
+use crate::report::words::{percent, reason_label};
 use crate::report::{Report, printable};
 
 /// The classes of the parts in `Report::steel`.
@@ -18,11 +18,15 @@ pub fn write(report: &Report) -> Markup {
         totals if totals.optional_shortage_kg > 0.0 => ("fair", "i"),
         _ => ("good", "✓"),
     };
+    let warnings = report.result.warnings.iter().map(ToString::to_string).collect_vec();
     html! {
         p.verdict.(class) { b.mark aria-hidden="true" { (mark) } (report.verdict()) }
         (key_figures(report))
+        @if let Some(outlook) = report.outlook() { p.outlook { (outlook) } }
         div.panels {
-            (warnings(report))
+            (sentences("look-at", "What to look at", &report.look_at()))
+            (sentences("warnings", "Warnings and notes", &warnings))
+            (changes(report))
             (steel(report))
             (cost(report))
             (shortages(report))
@@ -31,25 +35,36 @@ pub fn write(report: &Report) -> Markup {
 }
 
 fn key_figures(report: &Report) -> Markup {
-    let totals = &report.totals;
-    let due =
-        || report.listed_orders().filter(|(_, order, _)| !report.problem.is_after_horizon(order));
-    let (listed, met) =
-        (due().count(), due().filter(|(_, _, outcome)| outcome.shortage_kg == 0.0).count());
-    let bound =
-        report.plan.lower_bound.map(|bound| format!("no plan costs under {}", grouped(bound, 2)));
+    let (totals, units) = (&report.totals, report.units);
+    let (met, due) = report.orders_met();
+    let yield_share = report.yield_share().map_or("–".to_owned(), |it| percent(it, 1.0, 1));
+    let moves = counted(report.schedule.knife_moves() as usize, "knife move");
+    let gap =
+        report.gap().map_or("no lower bound is proven".to_owned(), |it| format!("proven gap {it}"));
     let (back, parts) = report.back_to_stock();
     let tile = |label: &str, value: String, note: String| {
         html! { div { dt { (label) } dd { b { (value) } small { (note) } } } }
     };
     html! {
         dl.tiles {
-            (tile("Cost", grouped(report.cost.total, 2), "of lost steel, work and shortage".to_owned()))
-            (tile("Proven gap", report.gap().unwrap_or("unknown".to_owned()), bound.unwrap_or("no lower bound is proven".to_owned())))
-            (tile("Orders met", format!("{met} of {listed}"), format!("{} as ordered", kilograms(totals.ordered_kg.round()))))
-            (tile("Scrap", percent(totals.scrap_kg, totals.used_kg, 1), kilograms(totals.scrap_kg.round())))
-            (tile("Coils opened", grouped(report.figures.all_opened() as f64, 0), format!("with {}", counted(totals.setups as usize, "knife layout"))))
+            (tile("Yield", yield_share, format!("{} of scrap", units.rounded_weight(totals.scrap_kg))))
+            (tile("Orders met", format!("{met} of {due}"), format!("{} as ordered", units.rounded_weight(totals.ordered_kg))))
+            (tile("Setups", grouped(totals.setups.into(), 0), format!("with {moves}")))
+            (tile("Coils opened", grouped(report.figures.all_opened() as f64, 0), format!("in {}", counted(report.drawings.len(), "cut"))))
             @if !parts.is_empty() { (tile("Back to stock", back, parts)) }
+            (tile("Cost", grouped(report.cost.total, 2), gap))
+        }
+    }
+}
+
+fn changes(report: &Report) -> Markup {
+    let list = report.change_list();
+    html! {
+        @if let Some(tally) = report.change_tally() {
+            div.panel.full.scrolls #changes {
+                h2 { "Changes to the earlier plan" small { (tally) } }
+                @if !list.rows.is_empty() { (lists::table(report, &list, false)) }
+            }
         }
     }
 }
@@ -69,11 +84,11 @@ fn steel(report: &Report) -> Markup {
                 @for ((part, kg), class) in parts() {
                     tr {
                         th scope="row" { i class={ "key " (class) } {} (part) }
-                        td.n { (grouped(kg, 0)) " kg" }
+                        td.n { (report.units.rounded_weight(kg)) }
                         td.n { (percent(kg, used_kg, 1)) }
                     }
                 }
-                tr.total { th scope="row" { "Steel cut" } td.n { (grouped(used_kg, 0)) " kg" } td {} }
+                tr.total { th scope="row" { "Steel cut" } td.n { (report.units.rounded_weight(used_kg)) } td {} }
             }
         }
     }
@@ -119,7 +134,7 @@ fn shortages(report: &Report) -> Markup {
                                 @if orders.len() > MOST_ORDERS_NAMED { a href="#orders" { "and more" } }
                             }
                             td.n { (counted(orders.len(), "order")) }
-                            td.n { (kilograms(orders.iter().map(|(_, _, outcome)| outcome.shortage_kg).sum())) }
+                            td.n { (report.units.rounded_weight(orders.iter().map(|(_, _, outcome)| outcome.shortage_kg).sum())) }
                         }
                     }
                 }
@@ -128,14 +143,12 @@ fn shortages(report: &Report) -> Markup {
     }
 }
 
-fn warnings(report: &Report) -> Markup {
-    let warnings = report.result.warnings.iter().map(ToString::to_string);
-    let warnings = warnings.chain(report.repeated_setups()).collect_vec();
+fn sentences(id: &str, title: &str, sentences: &[String]) -> Markup {
     html! {
-        @if !warnings.is_empty() {
-            div.panel.full #warnings {
-                h2 { "Warnings" }
-                ul { @for warning in &warnings { li { (printable(warning)) } } }
+        @if !sentences.is_empty() {
+            div.panel.full id=(id) {
+                h2 { (title) }
+                ul { @for sentence in sentences { li { (printable(sentence)) } } }
             }
         }
     }
