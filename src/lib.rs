@@ -15,6 +15,7 @@ mod solver;
 mod tables;
 mod telemetry;
 mod wire;
+mod workbook;
 mod worker;
 
 /// Runs the `coilplan` command on the arguments of this process.

@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use super::{Quantity, Report, Units};
+use super::drawing::Drawing;
+use super::{Quantity, Units};
 use crate::model::Length;
 use crate::model::numerals::{Measures, grouped};
 
@@ -35,8 +36,8 @@ pub enum Cell {
     Text(String),
     /// In the model's unit.
     Number(f64),
-    /// Indices into the plan's cuts.
-    Cuts(Vec<usize>),
+    /// The number and the id of each.
+    Cuts(Vec<(usize, String)>),
 }
 
 impl List {
@@ -110,13 +111,18 @@ impl Cell {
         if value > crate::model::KG_SLACK { Self::Number(value) } else { Self::Blank }
     }
 
+    /// Blank if there are none.
+    pub fn cuts<'a>(drawings: impl IntoIterator<Item = &'a Drawing>) -> Self {
+        let cuts = drawings.into_iter().map(|it| (it.number(), it.id.clone())).collect_vec();
+        if cuts.is_empty() { Self::Blank } else { Self::Cuts(cuts) }
+    }
+
     /// The cell in words, for a column with this content.
-    pub fn show(&self, content: Content, report: &Report) -> String {
-        let units = report.units;
+    pub fn show(&self, content: Content, units: Units) -> String {
         match (self, content) {
             (Self::Blank, _) => String::new(),
             (Self::Text(text), _) => text.clone(),
-            (Self::Cuts(cuts), _) => cuts.iter().map(|&cut| &report.drawings[cut].id).join(" "),
+            (Self::Cuts(cuts), _) => cuts.iter().map(|(_, id)| id).join(" "),
             (&Self::Number(value), Content::Text | Content::Count) => grouped(value, 0),
             (&Self::Number(value), Content::Money) => grouped(value, 2),
             (&Self::Number(value), Content::Measure(quantity)) => match quantity {

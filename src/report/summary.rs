@@ -147,7 +147,7 @@ impl Report<'_> {
         [
             Cell::positive(made.strip_coils as f64),
             if made.has_unknown_length { Cell::Blank } else { Cell::positive(made.length_m) },
-            if last.is_empty() { Cell::Blank } else { Cell::Cuts(last.clone()) },
+            Cell::cuts(last.iter().map(|&cut| &self.drawings[cut])),
         ]
     }
 

@@ -58,7 +58,7 @@ fn table(report: &Report, list: &List) -> String {
             if at < repeated {
                 String::new()
             } else {
-                printable(&cell.show(column.content, report))
+                printable(&cell.show(column.content, report.units))
             }
         }));
     }

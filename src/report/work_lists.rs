@@ -46,7 +46,7 @@ impl Report<'_> {
                 coil.thickness.into(),
                 coil.weight_kg.into(),
                 lines.unique().join(", ").into(),
-                Cell::Cuts(drawings.iter().map(|drawing| drawing.index).collect()),
+                Cell::cuts(drawings.iter().copied()),
                 Cell::positive(self.figures.rewound_kg[index]),
                 coil_details(coil).join(", ").into(),
             ]
@@ -123,7 +123,7 @@ impl Report<'_> {
                 _ => cut.map(what_it_makes).unwrap_or_default(),
             };
             [
-                place.map_or((&change.cut_id).into(), |&place| Cell::Cuts(vec![place])),
+                place.map_or((&change.cut_id).into(), |&place| Cell::cuts([&self.drawings[place]])),
                 change_label(change.kind()).into(),
                 cut.map(|cut| &cut.coil_id).into(),
                 what.into(),
@@ -149,7 +149,7 @@ impl Report<'_> {
 
 impl Batch<'_> {
     fn origin(&self) -> [Cell; 2] {
-        [Cell::Cuts(vec![self.drawing.index]), self.numbers.iter().join(", ").into()]
+        [Cell::cuts([self.drawing]), self.numbers.iter().join(", ").into()]
     }
 
     /// Each section of each run is a coil of its own.

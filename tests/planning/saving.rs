@@ -89,11 +89,12 @@ fn standard_output_can_be_named_whether_it_is_a_pipe_or_a_log() {
 #[test]
 fn an_ending_of_another_format_is_refused_before_anything_is_read() {
     let desk = desk();
-    for name in ["plan.pdf", "plan.DOCX", "plan.xlsx", "plan.xml"] {
+    for name in ["plan.pdf", "plan.DOCX", "plan.ods", "plan.xml"] {
         desk.run(&["solve", "absent.json", "-o", name]).fails_with(&["does not write", ".html"]);
         assert!(!desk.path(name).exists());
     }
     save(&desk, &["-o", "plan.pdf", "--format=html"]).fails_with(&["does not write .pdf"]);
+    save(&desk, &["-o", "plan.xlsx", "--format=csv"]).fails_with(&["leave out --format"]);
     save(&desk, &["-o", "plan.xls", "--format=csv"]).succeeds();
     save(&desk, &["-o", "plan.51"]).succeeds();
 }

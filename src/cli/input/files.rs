@@ -13,6 +13,7 @@ use crate::tables::sheet::{MAX_FILE_BYTES, is_workbook};
 use crate::tables::{self, COILS, ColumnFlag, DecimalMark, File, Files, ORDERS, encoding_named};
 use crate::wire::proto::{Fault, Plan, SolveRequest, SolveResult};
 use crate::wire::{json, text};
+use crate::workbook;
 
 const HEADING: &str = "Spreadsheets, in place of a request";
 
@@ -110,8 +111,9 @@ impl SourceArgs {
     fn read_workbook_request(&self, file: &File, notes: &mut Vec<String>) -> Result<SolveRequest> {
         let horizon = self.horizon.map(|date| date.to_string());
         let files = Files { horizon, ..Files::in_workbook(file) };
-        let problem = tables::read_problem(&files, &tables::Mapping::default(), notes)?;
-        Ok(SolveRequest { problem: Some(problem), ..SolveRequest::default() })
+        workbook::read_request(file, || {
+            Ok(tables::read_problem(&files, &tables::Mapping::default(), notes)?)
+        })
     }
 
     fn read_spreadsheets(
@@ -156,9 +158,15 @@ pub fn tell_notes<T>((read, notes): (T, Vec<Fault>)) -> T {
     read
 }
 
-/// Reads a saved result, or a bare plan such as `{"cuts": [...]}`.
-pub fn read_result(path: &Path) -> Result<SolveResult> {
+/// Reads a saved result, a bare plan such as `{"cuts": [...]}`, or a plan's workbook, whose widths
+/// are worked out for the problem of `request`.
+pub fn read_result(path: &Path, request: Option<&SolveRequest>) -> Result<SolveResult> {
     let file = read_file(path)?;
+    if is_workbook(&file.bytes) {
+        let problem = request.and_then(|request| request.problem.as_ref());
+        return workbook::read_plan(&file.bytes, problem)
+            .map_err(|error| anyhow!("{} {error}", file.name));
+    }
     if let Ok(plan) = json::from_slice::<Plan>(&file.bytes) {
         return Ok(SolveResult { plan: Some(plan), ..SolveResult::default() });
     }

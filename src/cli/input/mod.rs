@@ -74,7 +74,7 @@ impl RequestArgs {
     }
 
     fn add_earlier_plan(&self, path: &Path, request: &mut SolveRequest) -> Result<()> {
-        let saved = read_result(path)?;
+        let saved = read_result(path, Some(request))?;
         let mut plan = saved.plan.with_context(|| format!("{} has no plan", path.display()))?;
         if let Some(problem) = &saved.problem {
             wire::describe_cuts(problem, &mut plan.cuts);

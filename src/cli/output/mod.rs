@@ -13,8 +13,9 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use crate::report::{Report, Units, printable};
 use crate::wire::json;
 use crate::wire::proto::{SolveRequest, SolveResult, Status};
+use crate::workbook;
 pub use file::save;
-use format::Format;
+use format::{Format, NEEDS_A_FILE};
 
 #[derive(clap::Args)]
 pub struct OutputArgs {
@@ -68,19 +69,23 @@ impl OutputArgs {
         if is_for_programs && self.units != Units::Metric {
             tell("note: JSON and the cut list are metric, whatever --units says");
         }
-        if format == Format::Json {
-            return self.deliver(&as_json()).map(|()| ExitCode::SUCCESS);
-        }
-        let problem = problem.context("the problem is missing")?;
-        let report = Report::new(problem, result, plan, self.units)?;
-        self.deliver(&match format {
-            Format::Json => as_json(),
-            Format::Table => report.tables(),
-            Format::Html => report.page(),
-            Format::Csv => report.cut_list(),
-        })?;
-        if format == Format::Csv {
-            report.look_at().iter().for_each(|sentence| tell(&format!("look at: {sentence}")));
+        let problem = || problem.context("the problem is missing");
+        let report = || anyhow::Ok(Report::new(problem()?, result, plan, self.units)?);
+        match format {
+            Format::Json => self.deliver(&as_json())?,
+            Format::Table => self.deliver(&report()?.tables())?,
+            Format::Html => self.deliver(&report()?.page())?,
+            Format::Csv => {
+                let report = report()?;
+                report.look_at().iter().for_each(|sentence| tell(&format!("look at: {sentence}")));
+                self.deliver(&report.cut_list())?;
+            }
+            Format::Xlsx => {
+                let path = self.output.as_deref().context(NEEDS_A_FILE)?;
+                let bytes = workbook::of_plan(&report()?, problem()?);
+                let saved = bytes.map_err(anyhow::Error::from).and_then(|it| Ok(save(path, &it)?));
+                saved.or_else(|error| print_instead(&as_json(), path, error))?;
+            }
         }
         if result.status() == Status::Partial && format == Format::Csv {
             tell("warning: the plan leaves firm orders short, which a cut list does not show");
@@ -109,15 +114,14 @@ impl OutputArgs {
 
     fn deliver(&self, text: &str) -> Result<()> {
         let Some(path) = &self.output else { return print(text) };
-        save(path, text.as_bytes()).or_else(|error| {
-            // The plan may have taken long to find, so it is not thrown away.
-            print(text)?;
-            Err(error).context(format!(
-                "the result went to standard output instead of {}",
-                path.display()
-            ))
-        })
+        save(path, text.as_bytes()).or_else(|error| print_instead(text, path, error.into()))
     }
+}
+
+/// The plan may have taken long to find, so it is not thrown away.
+fn print_instead(text: &str, path: &Path, error: anyhow::Error) -> Result<()> {
+    print(text)?;
+    Err(error.context(format!("the result went to standard output instead of {}", path.display())))
 }
 
 /// Writes to standard output. A reader that has gone, such as `head`, is no error.

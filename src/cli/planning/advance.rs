@@ -28,9 +28,9 @@ pub struct AdvanceArgs {
 }
 
 pub fn run(args: &AdvanceArgs) -> Result<ExitCode> {
-    let saved = args.saved.read()?;
+    let (saved, named) = args.saved.read()?;
     let plan = args.saved.plan_in(&saved)?;
-    let request = args.saved.request(&saved)?;
+    let request = args.saved.request(&saved, named)?;
     let done =
         picked_runs(&args.done, &plan.cuts).map_err(|error| anyhow!("cannot finish {error}"))?;
     let done = done.into_iter().map(Option::unwrap_or_default).collect_vec();
@@ -71,6 +71,7 @@ fn encode(request: &SolveRequest, path: &Path) -> Result<Vec<u8>> {
     let ending = path.extension().map(|ending| ending.to_string_lossy().to_lowercase());
     match ending.as_deref() {
         None | Some("json") => Ok(as_json(request).into_bytes()),
+        Some("xlsx") => crate::workbook::of_request(request),
         Some(other) => bail!("the next request is written as .json or .xlsx, and not as .{other}"),
     }
 }

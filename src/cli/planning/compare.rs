@@ -62,7 +62,7 @@ pub fn run(args: &CompareArgs) -> Result<ExitCode> {
 impl Side {
     /// Prices the plan anew if its problem is with it, since its cuts may have been edited.
     fn read(path: &Path) -> Result<Self> {
-        let saved = read_result(path)?;
+        let saved = read_result(path, None)?;
         let mut plan = saved.plan.with_context(|| format!("{} has no plan", path.display()))?;
         let had_ids = plan.cuts.iter().any(|cut| !cut.id.is_empty());
         wire::name_cuts(&mut plan.cuts, &plan.last_cut_id);

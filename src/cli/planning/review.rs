@@ -15,18 +15,18 @@ use crate::wire::proto::{Fault, Plan, SolveRequest, SolveResult};
 pub struct ReviewArgs {
     #[command(flatten)]
     source: SourceArgs,
-    /// A SolveResult as protobuf JSON or protobuf, or - for standard input. Unless it is very
-    /// large it has its problem with it, and needs no request
+    /// A SolveResult as protobuf JSON or protobuf, its workbook, or - for standard input. Unless
+    /// it is very large it has its problem with it, and needs no request
     plan: PathBuf,
     #[command(flatten)]
     output: OutputArgs,
 }
 
 pub fn check(args: &ReviewArgs) -> Result<ExitCode> {
-    let saved = read_result(&args.plan)?;
+    let (saved, named) = args.read()?;
     let plan =
         saved.plan.as_ref().with_context(|| format!("{} has no plan", args.plan.display()))?;
-    let mut request = args.request(&saved)?;
+    let mut request = args.request(&saved, named)?;
     request.last_cut_id = crate::wire::newest_cut_id([&request.last_cut_id, &plan.last_cut_id]);
     let mut result = planner::review(&request, &plan.cuts);
     result.error.iter_mut().flat_map(|error| &mut error.faults).for_each(name_the_cut);
@@ -36,11 +36,11 @@ pub fn check(args: &ReviewArgs) -> Result<ExitCode> {
 }
 
 pub fn report(args: &ReviewArgs) -> Result<ExitCode> {
-    let saved = read_result(&args.plan)?;
+    let (saved, named) = args.read()?;
     let Some(plan) = &saved.plan else {
         return args.output.write(&SolveRequest::default(), &saved);
     };
-    let request = args.request(&saved)?;
+    let request = args.request(&saved, named)?;
     let repriced = planner::review(&request, &plan.cuts).plan;
     ensure!(
         repriced.is_some_and(|repriced| have_equal_figures(plan, &repriced, &request)),
@@ -52,15 +52,21 @@ pub fn report(args: &ReviewArgs) -> Result<ExitCode> {
 }
 
 impl ReviewArgs {
-    /// The request that is named, or else the problem that came with the result.
-    fn request(&self, saved: &SolveResult) -> Result<SolveRequest> {
+    /// The result, and the request if one is named.
+    fn read(&self) -> Result<(SolveResult, Option<SolveRequest>)> {
         self.output.spare(self.source.files())?;
+        let named = self.source.read()?;
+        Ok((read_result(&self.plan, named.as_ref())?, named))
+    }
+
+    /// The request that is named, or else the problem that came with the result.
+    fn request(&self, saved: &SolveResult, named: Option<SolveRequest>) -> Result<SolveRequest> {
         let own = saved.problem.clone().map(|problem| SolveRequest {
             request_id: saved.request_id.clone(),
             problem: Some(problem),
             ..SolveRequest::default()
         });
-        self.source.read()?.or(own).with_context(|| {
+        named.or(own).with_context(|| {
             format!("{} has no problem with it; name the request before it, or give --orders and --coils", self.plan.display())
         })
     }

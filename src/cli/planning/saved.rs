@@ -11,14 +11,16 @@ use crate::wire::proto::{Plan, SolveRequest, SolveResult};
 pub struct SavedPlan {
     #[command(flatten)]
     source: SourceArgs,
-    /// A SolveResult as protobuf JSON or protobuf, or - for standard input. Unless it is very
-    /// large it has its problem with it, and needs no request
+    /// A SolveResult as protobuf JSON or protobuf, its workbook, or - for standard input. Unless
+    /// it is very large it has its problem with it, and needs no request
     plan: PathBuf,
 }
 
 impl SavedPlan {
-    pub fn read(&self) -> Result<SolveResult> {
-        read_result(&self.plan)
+    /// The result, and the request if one is named.
+    pub fn read(&self) -> Result<(SolveResult, Option<SolveRequest>)> {
+        let named = self.source.read()?;
+        Ok((read_result(&self.plan, named.as_ref())?, named))
     }
 
     pub fn plan_in<'a>(&self, saved: &'a SolveResult) -> Result<&'a Plan> {
@@ -26,13 +28,17 @@ impl SavedPlan {
     }
 
     /// The request that is named, or else the problem that came with the result.
-    pub fn request(&self, saved: &SolveResult) -> Result<SolveRequest> {
+    pub fn request(
+        &self,
+        saved: &SolveResult,
+        named: Option<SolveRequest>,
+    ) -> Result<SolveRequest> {
         let own = saved.problem.clone().map(|problem| SolveRequest {
             request_id: saved.request_id.clone(),
             problem: Some(problem),
             ..SolveRequest::default()
         });
-        self.source.read()?.or(own).with_context(|| {
+        named.or(own).with_context(|| {
             format!("{} has no problem with it; name the request before it, or give --orders and --coils", self.plan.display())
         })
     }

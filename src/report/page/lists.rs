@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{links, name};
+use super::name;
 use crate::report::list::{Cell, Content, List};
 use crate::report::{Quantity, Report};
 
@@ -47,8 +47,10 @@ pub fn table(report: &Report, list: &List, is_ticked_off: bool) -> Markup {
 
 pub fn cell(report: &Report, cell: &Cell, content: Content) -> Markup {
     match cell {
-        Cell::Cuts(cuts) => links(report, cuts),
+        Cell::Cuts(cuts) => html! {
+            @for (number, id) in cuts { a.link href={ "#cut-" (number) } { (name(id)) } " " }
+        },
         Cell::Text(text) => name(text),
-        Cell::Blank | Cell::Number(_) => html! { (cell.show(content, report)) },
+        Cell::Blank | Cell::Number(_) => html! { (cell.show(content, report.units)) },
     }
 }

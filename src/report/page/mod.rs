@@ -63,15 +63,6 @@ fn running_foot(title: &str, date: &str) -> Markup {
     PreEscaped(format!("@page {{ @bottom-left {{ content: \"{text}\"; }} }}"))
 }
 
-/// Links to cuts, by their indices.
-fn links(report: &Report, cuts: &[usize]) -> Markup {
-    html! {
-        @for drawing in cuts.iter().map(|&cut| &report.drawings[cut]) {
-            a.link href={ "#cut-" (drawing.number()) } { (name(&drawing.id)) } " "
-        }
-    }
-}
-
 /// The user's own text, which cannot turn the direction of the text around it.
 fn name(text: &str) -> Markup {
     html! { bdi { (printable(text)) } }

@@ -4,9 +4,10 @@ use itertools::Itertools;
 use maud::{Markup, html};
 
 use super::lists::cell;
-use super::{details, links, name, share};
+use super::{details, name, share};
 use crate::model::Order;
 use crate::model::numerals::{counted, grouped};
+use crate::report::drawing::Drawing;
 use crate::report::list::{Cell, Content};
 use crate::report::words::{order_details, order_size, reason_label, tolerance};
 use crate::report::{Quantity, Report, printable};
@@ -16,7 +17,7 @@ pub fn write(report: &Report) -> Markup {
     let mut cuts_of = vec![Vec::new(); report.problem.orders.len()];
     for drawing in &report.drawings {
         for order in drawing.cut.all_strips().map(|strips| strips.order).unique() {
-            cuts_of[order].push(drawing.index);
+            cuts_of[order].push(drawing);
         }
     }
     let short_first = report
@@ -43,7 +44,7 @@ pub fn write(report: &Report) -> Markup {
     }
 }
 
-fn order_rows(report: &Report, index: usize, cuts: &[usize]) -> Markup {
+fn order_rows(report: &Report, index: usize, cuts: &[&Drawing]) -> Markup {
     let (order, outcome) = (&report.problem.orders[index], &report.plan.orders[index]);
     let is_later = report.problem.is_after_horizon(order);
     let about = order_details(order);
@@ -63,7 +64,7 @@ fn order_rows(report: &Report, index: usize, cuts: &[usize]) -> Markup {
             td.n.bad[is_short && !is_later] { (weight(outcome.shortage_kg)) }
             td.n { (cell(report, &coils, Content::Count)) }
             td.n { (cell(report, &length, Content::Measure(Quantity::Distance))) }
-            td.screen { (links(report, cuts)) }
+            td.screen { (cell(report, &Cell::cuts(cuts.iter().copied()), Content::Text)) }
             td { (cell(report, &complete_after, Content::Text)) }
         }
         @if !about.is_empty() { tr.about { td colspan="12" { (details(&about)) } } }
