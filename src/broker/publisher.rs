@@ -10,6 +10,7 @@ use lapin::options::{BasicPublishOptions, ConfirmSelectOptions, ExchangeDeclareO
 use lapin::types::ShortString;
 use lapin::{Channel, Confirmation, ExchangeKind};
 use tokio::sync::Mutex;
+use tokio::time::timeout;
 
 use super::connection::Broker;
 use super::envelope::Outgoing;
@@ -17,6 +18,9 @@ use super::link::{Link, interruption};
 use super::topology::table;
 
 const CONFIRM_PATIENCE: Duration = Duration::from_secs(30);
+/// How long a result waits for its turn on the results' channel, before it takes another. An
+/// election is over by then.
+const TURN_PATIENCE: Duration = Duration::from_secs(10);
 
 /// Why the broker has not taken charge of a message.
 #[derive(Debug, thiserror::Error)]
@@ -51,6 +55,9 @@ struct Session {
     /// A channel carries one message at a time, or lapin may pin a return on the wrong one. It keeps
     /// to one exchange, since a stream without a leader can stall the channels that have used it.
     idle_channels: Mutex<HashMap<ShortString, Vec<Channel>>>,
+    /// Results keep to one channel. On RabbitMQ 3.10, only a channel that has used a queue before
+    /// hears of its new leader; any other waits until the cluster gives the frozen one up.
+    results_channel: Mutex<Option<Channel>>,
 }
 
 impl Publisher {
@@ -60,7 +67,14 @@ impl Publisher {
 
     /// Succeeds once the broker has confirmed the message. Waits out a memory or disk alarm.
     pub async fn publish(&self, message: &Outgoing) -> Result<(), PublishError> {
-        let sending = |session: Arc<Session>| async move { session.publish(message).await };
+        let is_result = message.mandatory && message.exchange.as_str() == self.broker.names.results;
+        let sending = |session: Arc<Session>| async move {
+            if is_result {
+                session.publish_result(message).await
+            } else {
+                session.publish(message).await
+            }
+        };
         match self.attempt(&message.exchange, sending).await {
             // Its queue may have been missing, and be there now.
             Err(PublishError::Unroutable) => self.attempt(&message.exchange, sending).await,
@@ -114,24 +128,33 @@ impl Publisher {
         }
         let link = self.broker.connect(&self.name).await?;
         self.broker.declare(&link, &self.broker.names.requests).await?;
-        Ok(Arc::clone(current.insert(Arc::new(Session { link, idle_channels: Mutex::default() }))))
+        Ok(Arc::clone(current.insert(Arc::new(Session {
+            link,
+            idle_channels: Mutex::default(),
+            results_channel: Mutex::default(),
+        }))))
     }
 }
 
 impl Session {
     async fn publish(&self, message: &Outgoing) -> Result<(), PublishError> {
-        let Outgoing { exchange, key, properties, body, mandatory } = message;
-        let channel = self.take_channel(exchange).await?;
-        let options = BasicPublishOptions { mandatory: *mandatory, immediate: false };
-        let sending =
-            channel.basic_publish(exchange.clone(), key.clone(), options, body, properties.clone());
-        let confirmation = sending.await?.await?;
-        self.put_back(exchange, channel).await;
-        match confirmation {
-            Confirmation::Ack(None) => Ok(()),
-            Confirmation::Ack(Some(_)) => Err(PublishError::Unroutable),
-            Confirmation::Nack(_) | Confirmation::NotRequested => Err(PublishError::Refused),
-        }
+        let channel = self.take_channel(&message.exchange).await?;
+        let confirmation = send(&channel, message).await?;
+        self.put_back(&message.exchange, channel).await;
+        interpret(confirmation)
+    }
+
+    async fn publish_result(&self, result: &Outgoing) -> Result<(), PublishError> {
+        let Ok(mut kept) = timeout(TURN_PATIENCE, self.results_channel.lock()).await else {
+            return self.publish(result).await;
+        };
+        let channel = match kept.take() {
+            Some(channel) => channel,
+            None => self.take_channel(&result.exchange).await?,
+        };
+        let confirmation = send(&channel, result).await?;
+        *kept = Some(channel);
+        interpret(confirmation)
     }
 
     async fn ping(&self, exchange: &ShortString) -> Result<(), PublishError> {
@@ -170,5 +193,22 @@ impl Session {
                 waited += STEP;
             }
         }
+    }
+}
+
+async fn send(channel: &Channel, message: &Outgoing) -> lapin::Result<Confirmation> {
+    let Outgoing { exchange, key, properties, body, mandatory } = message;
+    let options = BasicPublishOptions { mandatory: *mandatory, immediate: false };
+    channel
+        .basic_publish(exchange.clone(), key.clone(), options, body, properties.clone())
+        .await?
+        .await
+}
+
+fn interpret(confirmation: Confirmation) -> Result<(), PublishError> {
+    match confirmation {
+        Confirmation::Ack(None) => Ok(()),
+        Confirmation::Ack(Some(_)) => Err(PublishError::Unroutable),
+        Confirmation::Nack(_) | Confirmation::NotRequested => Err(PublishError::Refused),
     }
 }

@@ -5,6 +5,7 @@ use std::process::Command;
 use std::time::{Duration, Instant};
 
 use prost::Message;
+use serde_json::Value;
 
 use super::proto::{SolveRequest, SolveResult, Status};
 use super::requests::{lasting, trivial};
@@ -53,10 +54,18 @@ impl Cluster {
         // A queue's first leader is on the node that it was declared through.
         let workers =
             [0, 1, 2].map(|step| fleet.through(&self.urls_from(victim + step)).worker(&[]));
+        // On RabbitMQ 3.10, a worker's very first result would wait for a frozen leader.
+        wait_until("a result from each worker", || {
+            fleet.assert_works();
+            workers.iter().all(|worker| !worker.lines("job ended").is_empty())
+        });
         let (node, confirmed) = (&self.0[victim], BTreeSet::new());
         let mut outage = Outage { node, blow, fleet, workers, confirmed, began: Instant::now() };
         (0..6).for_each(|index| outage.send(&lasting(&format!("before-{index}"), 1)));
-        outage.workers[0].logged("job started");
+        let is_busy = |line: &Value| request_id(line).starts_with("before");
+        wait_until("a job on the victim", || {
+            outage.workers[0].lines("job started").iter().any(is_busy)
+        });
         outage.began = Instant::now();
         match blow {
             Blow::Freeze => node.signal(libc::SIGSTOP),
@@ -123,8 +132,11 @@ impl Outage<'_> {
 }
 
 fn has_answered_since_the_blow(worker: &Worker) -> bool {
-    worker.lines("job ended").iter().any(|line| {
-        line["status"] == "planned"
-            && line["span"]["request_id"].as_str().unwrap().starts_with("after")
-    })
+    let is_new =
+        |line: &Value| line["status"] == "planned" && request_id(line).starts_with("after");
+    worker.lines("job ended").iter().any(is_new)
+}
+
+fn request_id(log_line: &Value) -> &str {
+    log_line["span"]["request_id"].as_str().unwrap()
 }
