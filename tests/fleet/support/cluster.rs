@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use prost::Message;
 use serde_json::Value;
 
-use super::proto::{SolveRequest, SolveResult, Status};
+use super::proto::{SolveRequest, SolveResult};
 use super::requests::{lasting, trivial};
-use super::{Fleet, Node, Worker, decode, wait_until};
+use super::{Fleet, Node, PATIENCE, Worker, decode, wait_until};
 
 const ISOLATED: &str = "TEST_HAS_OWN_NETWORK";
 
@@ -108,14 +108,17 @@ impl Outage<'_> {
             Blow::Freeze => self.node.signal(libc::SIGCONT),
             Blow::Kill => self.node.start(),
         }
-        wait_until("every result", || {
+        let began = Instant::now();
+        while !self.confirmed.is_empty() {
+            let lengths = ["requests", "dead"].map(|queue| (queue, self.fleet.length(queue)));
+            assert!(began.elapsed() < PATIENCE, "no result for {:?}; {lengths:?}", self.confirmed);
             while let Some(delivery) = self.fleet.take("results") {
                 let result: SolveResult = decode(&delivery);
-                assert_eq!(result.status(), Status::Planned, "{result:?}");
+                assert!(result.plan.is_some(), "{result:?}");
                 self.confirmed.remove(&result.request_id);
             }
-            self.confirmed.is_empty()
-        });
+            std::thread::sleep(Duration::from_millis(100));
+        }
         self.workers.iter().for_each(Worker::becomes_ready);
         assert_eq!(self.fleet.length("dead"), Some(0));
     }
