@@ -7,8 +7,8 @@ use rust_xlsxwriter::{Worksheet, XlsxError};
 use crate::tables::sheet::Sheet;
 
 const NOTE: &str = "What coilplan wrote, for it to read back. Do not edit this sheet.";
-/// Their Base64 stays well within the 32,767 characters of a cell.
-const BYTES_PER_CELL: usize = 6_000;
+/// Their Base64 stays within the 4,000 bytes that are read of a cell.
+const BYTES_PER_CELL: usize = 2_400;
 
 pub fn write<M: Name>(message: &M) -> Result<Worksheet, XlsxError> {
     let mut sheet = Worksheet::new();

@@ -13,8 +13,8 @@ pub const SHADE: Color = Color::RGB(0xe8_ec_f1);
 /// A cell holds 32,767 UTF-16 units, and a character may take two.
 const MOST_CHARACTERS: usize = 16_000;
 const COLUMN_WIDTHS: (usize, usize) = (6, 60);
-/// Beside a heading, for the filter's button.
-const MARGIN: usize = 3;
+/// For the indent, and beside a heading for the filter's button.
+const MARGIN: usize = 4;
 
 /// A sheet with one row of headings, by which it can be sorted and filtered.
 pub fn of_list(units: Units, list: &List) -> Result<Worksheet, XlsxError> {
@@ -71,15 +71,18 @@ pub fn heading(column: &Column, units: Units) -> String {
 }
 
 pub fn format(content: Content, units: Units) -> Format {
+    let format = Format::new().set_indent(1).set_align(FormatAlign::Top);
     let code = match content {
-        Content::Text => return Format::new().set_num_format("@").set_indent(1),
+        Content::Text => {
+            return format.set_num_format("@").set_align(FormatAlign::Left).set_text_wrap();
+        }
         Content::Count | Content::Measure(Quantity::Weight | Quantity::Distance) => "#,##0",
         Content::Money => "#,##0.00",
         Content::Measure(Quantity::Size) if units == Units::Us => "0.0000",
         Content::Measure(Quantity::Size) => "General",
         Content::Measure(Quantity::PricePerWeight) => "0.0000",
     };
-    Format::new().set_num_format(code)
+    format.set_num_format(code).set_align(FormatAlign::Right)
 }
 
 pub fn put(

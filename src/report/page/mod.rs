@@ -10,6 +10,8 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::{Report, printable};
 
 const STYLE: &str = concat!(include_str!("page.css"), include_str!("print.css"));
+/// Of a longer plan, the browser lays out only what is in view, or it would take minutes to open.
+const MOST_CUTS_LAID_OUT_AT_ONCE: usize = 100;
 
 pub fn write(report: &Report) -> String {
     let id = printable(&report.result.request_id);
@@ -29,7 +31,7 @@ pub fn write(report: &Report) -> String {
                 title { "Cutting plan " (id) }
                 style { (PreEscaped(STYLE)) (running_foot(&format!("Cutting plan {id}"), &report.date)) }
             }
-            body {
+            body.long[report.drawings.len() > MOST_CUTS_LAID_OUT_AT_ONCE] {
                 header {
                     h1 { "Cutting plan " span { (name(&id)) } " " time { (report.date) } }
                     nav {
