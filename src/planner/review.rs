@@ -10,10 +10,11 @@ use crate::wire::{self, Request};
 /// Checks and prices cuts that were made elsewhere, in the order given. Nothing is searched.
 pub fn review(request: &SolveRequest, given: &[proto::Cut]) -> SolveResult {
     let request_id = &request.request_id;
-    let Request { problem, locked_cuts, amended, .. } = match wire::read_request(request) {
-        Ok(request) => request,
-        Err(faults) => return rejected(request_id, faults),
-    };
+    let Request { problem, locked_cuts, amended, mut warnings, .. } =
+        match wire::read_request(request) {
+            Ok(request) => request,
+            Err(faults) => return rejected(request_id, faults),
+        };
     let mut faults = wire::Faults::default();
     let cuts = wire::read_valid_cuts(&problem, given, "plan.cuts", &mut faults);
     let mut runs = RunTally::of(&cuts);
@@ -32,11 +33,13 @@ pub fn review(request: &SolveRequest, given: &[proto::Cut]) -> SolveResult {
         return without_plan(request_id, Status::Rejected, error);
     }
     let figures = Figures::of(&problem, &cuts);
+    warnings.retain(|warning| !warning.path.starts_with("start_cuts"));
     let ids = given.iter().map(|cut| cut.id.clone()).collect();
     let placements: Vec<_> = given.iter().map(wire::read_placement).collect();
     SolveResult {
         request_id: request_id.clone(),
         status: status_of(&figures).into(),
+        warnings,
         problem: repeated_problem(amended.as_ref().unwrap_or(request)),
         ..present(&problem, &cuts, &figures, (ids, &request.last_cut_id), &placements)
     }

@@ -1,5 +1,6 @@
 //! The running order of each line, and the knives that move.
 
+use itertools::Itertools;
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -66,6 +67,16 @@ fn a_given_placement_holds_unless_it_is_not_the_cuts() {
     assert_eq!(moves([(100, 2), (350, 1)]), "4 4", "the widest lies first");
 }
 
+/// The line, and the widths of the strips in each compartment and outside them.
+fn layout(cut: &Value) -> (String, Vec<Vec<String>>, Vec<String>) {
+    let widths = |piece: &Value| {
+        let each = |it: &Value| vec![it["width_mm"].to_string(); number(&it["count"]) as usize];
+        list(&piece["strips"]).iter().flat_map(each).sorted().collect_vec()
+    };
+    let compartments = list(&cut["compartments"]).iter().map(widths).sorted().collect();
+    (cut["line_id"].to_string(), compartments, widths(cut))
+}
+
 /// The same cuts by grade, from thick to thin and from wide to narrow, with equal layouts together
 /// and no placement, so widest first. That is how the first release listed a plan.
 fn by_coil(request: &Value, cuts: &Value) -> Value {
@@ -82,7 +93,6 @@ fn by_coil(request: &Value, cuts: &Value) -> Value {
             place,
         )
     });
-    let layout = |cut: &Value| (cut["line_id"].clone(), cut["placement"].clone());
     let layouts: Vec<_> = cuts.iter().map(layout).collect();
     cuts.sort_by_cached_key(|cut| layouts.iter().position(|known| *known == layout(cut)));
     cuts.into_iter().map(|cut| with(cut, json!({ "placement": [] }))).collect()
