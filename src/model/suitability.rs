@@ -59,7 +59,6 @@ impl Order {
     }
 
     /// Equal for orders that every coil suits in the same way.
-    #[allow(dead_code, reason = "for a search that groups orders")]
     pub fn suitability_key(&self) -> impl Hash + Ord {
         let thickness = (self.thickness, self.min_thickness, self.max_thickness);
         (&self.grades, &self.accepts, &self.customer, thickness, &self.group)
