@@ -170,3 +170,10 @@ fn a_mistake_is_named_and_no_file_is_harmed() {
     desk.run(&["advance", "other.json", "plan.json", "--done=2"]).fails_with(&["cut A2.coil_id"]);
     assert_eq!(desk.read("plan.json"), plan);
 }
+
+#[test]
+fn the_horizon_moves_on_when_it_is_given() {
+    let desk = planned(&centre(), &centre_cuts());
+    let next = desk.run(&["advance", "plan.json", "--horizon=2027-01-05"]).succeeds().json();
+    assert_eq!(next["problem"]["horizon"], "2027-01-05");
+}

@@ -11,7 +11,7 @@ use crate::cli::output::tell;
 use crate::report::printable;
 use crate::tables::sheet::{MAX_FILE_BYTES, is_workbook};
 use crate::tables::{self, COILS, ColumnFlag, DecimalMark, File, Files, ORDERS, encoding_named};
-use crate::wire::proto::{Fault, Plan, SolveRequest, SolveResult};
+use crate::wire::proto::{Fault, Plan, Problem, SolveRequest, SolveResult};
 use crate::wire::{json, text};
 use crate::workbook;
 
@@ -68,11 +68,6 @@ impl SourceArgs {
             .filter_map(Option::as_deref)
     }
 
-    /// As [`Self::read_noted`], with the notes told on standard error.
-    pub fn read(&self) -> Result<Option<SolveRequest>> {
-        Ok(self.read_noted()?.map(tell_notes))
-    }
-
     /// The request, and what was assumed or left out in reading it. `None` if no file is named.
     pub fn read_noted(&self) -> Result<Option<(SolveRequest, Vec<Fault>)>> {
         let mut notes = Vec::new();
@@ -102,10 +97,15 @@ impl SourceArgs {
             return self.read_workbook_request(&file, notes);
         }
         let mut request = read_message(&file, |request: &SolveRequest| request.problem.is_some())?;
-        if let (Some(problem), Some(horizon)) = (&mut request.problem, self.horizon) {
+        self.set_horizon(&mut request.problem);
+        Ok(request)
+    }
+
+    /// Puts `--horizon`, if it is given, in place of the problem's own.
+    pub fn set_horizon(&self, problem: &mut Option<Problem>) {
+        if let (Some(problem), Some(horizon)) = (problem, self.horizon) {
             problem.horizon = Some(horizon.to_string());
         }
-        Ok(request)
     }
 
     fn read_workbook_request(&self, file: &File, notes: &mut Vec<String>) -> Result<SolveRequest> {

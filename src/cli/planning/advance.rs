@@ -28,9 +28,9 @@ pub struct AdvanceArgs {
 }
 
 pub fn run(args: &AdvanceArgs) -> Result<ExitCode> {
-    let (saved, named) = args.saved.read()?;
-    let plan = args.saved.plan_in(&saved)?;
-    let request = args.saved.request(&saved, named)?;
+    let saved = args.saved.read()?;
+    saved.tell_notes();
+    let (plan, request) = (saved.plan()?, saved.request()?);
     let done =
         picked_runs(&args.done, &plan.cuts).map_err(|error| anyhow!("cannot finish {error}"))?;
     let done = done.into_iter().map(Option::unwrap_or_default).collect_vec();
@@ -50,7 +50,7 @@ pub fn run(args: &AdvanceArgs) -> Result<ExitCode> {
                     .is_ok_and(|it| input.canonicalize().is_ok_and(|input| input == it))
             };
             ensure!(
-                !args.saved.files().any(is_output),
+                !args.saved.sources().chain([args.saved.path()]).any(is_output),
                 "--output would overwrite the input {}",
                 path.display()
             );

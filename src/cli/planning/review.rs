@@ -1,75 +1,52 @@
 //! `coilplan check` and `coilplan report`: a plan that exists already, priced anew or shown as saved.
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
-use crate::cli::input::{SourceArgs, read_result};
+use super::saved::SavedPlan;
 use crate::cli::output::{Culprit, OutputArgs};
-use crate::planner;
-use crate::wire::proto::{Fault, Plan, SolveRequest, SolveResult};
+use crate::wire::proto::{Fault, Plan, SolveRequest};
+use crate::{planner, wire};
 
 #[derive(clap::Args)]
 #[command(allow_missing_positional = true)]
 pub struct ReviewArgs {
     #[command(flatten)]
-    source: SourceArgs,
-    /// A SolveResult as protobuf JSON or protobuf, its workbook, or - for standard input. Unless
-    /// it is very large it has its problem with it, and needs no request
-    plan: PathBuf,
+    saved: SavedPlan,
     #[command(flatten)]
     output: OutputArgs,
 }
 
 pub fn check(args: &ReviewArgs) -> Result<ExitCode> {
-    let (saved, named) = args.read()?;
-    let plan =
-        saved.plan.as_ref().with_context(|| format!("{} has no plan", args.plan.display()))?;
-    let mut request = args.request(&saved, named)?;
-    request.last_cut_id = crate::wire::newest_cut_id([&request.last_cut_id, &plan.last_cut_id]);
+    args.output.spare(args.saved.sources())?;
+    let saved = args.saved.read()?;
+    let (plan, mut request) = (saved.plan()?, saved.request()?);
+    request.last_cut_id = wire::newest_cut_id([&request.last_cut_id, &plan.last_cut_id]);
     let mut result = planner::review(&request, &plan.cuts);
+    result.warnings.splice(..0, saved.notes);
     result.error.iter_mut().flat_map(|error| &mut error.faults).for_each(name_the_cut);
-    let is_valid = result.plan.is_some() || crate::wire::read_request(&request).is_ok();
+    let is_valid = result.plan.is_some() || wire::read_request(&request).is_ok();
     let culprit = if is_valid { Culprit::Plan } else { Culprit::Request };
     args.output.write_blaming(culprit, &request, &result)
 }
 
 pub fn report(args: &ReviewArgs) -> Result<ExitCode> {
-    let (saved, named) = args.read()?;
-    let Some(plan) = &saved.plan else {
-        return args.output.write(&SolveRequest::default(), &saved);
+    args.output.spare(args.saved.sources())?;
+    let saved = args.saved.read()?;
+    saved.tell_notes();
+    let Some(plan) = &saved.result.plan else {
+        return args.output.write(&SolveRequest::default(), &saved.result);
     };
-    let request = args.request(&saved, named)?;
+    let request = saved.request()?;
     let repriced = planner::review(&request, &plan.cuts).plan;
     ensure!(
         repriced.is_some_and(|repriced| have_equal_figures(plan, &repriced, &request)),
         "the figures in {} do not follow from its cuts and the problem; if either was changed, \
          use coilplan check, which prices the plan anew",
-        args.plan.display(),
+        args.saved.path().display(),
     );
-    args.output.write(&request, &saved)
-}
-
-impl ReviewArgs {
-    /// The result, and the request if one is named.
-    fn read(&self) -> Result<(SolveResult, Option<SolveRequest>)> {
-        self.output.spare(self.source.files())?;
-        let named = self.source.read()?;
-        Ok((read_result(&self.plan, named.as_ref())?, named))
-    }
-
-    /// The request that is named, or else the problem that came with the result.
-    fn request(&self, saved: &SolveResult, named: Option<SolveRequest>) -> Result<SolveRequest> {
-        let own = saved.problem.clone().map(|problem| SolveRequest {
-            request_id: saved.request_id.clone(),
-            problem: Some(problem),
-            ..SolveRequest::default()
-        });
-        named.or(own).with_context(|| {
-            format!("{} has no problem with it; name the request before it, or give --orders and --coils", self.plan.display())
-        })
-    }
+    args.output.write(&request, &saved.result)
 }
 
 /// Paths count cuts from 0, and everything that a planner reads counts them from 1.

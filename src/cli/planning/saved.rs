@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use crate::cli::input::{SourceArgs, read_result};
-use crate::wire::proto::{Plan, SolveRequest, SolveResult};
+use crate::cli::output::tell;
+use crate::wire::proto::{Fault, Plan, SolveRequest, SolveResult};
 
 #[derive(clap::Args)]
 pub struct SavedPlan {
@@ -16,34 +17,52 @@ pub struct SavedPlan {
     plan: PathBuf,
 }
 
+/// What the files hold.
+pub struct Saved<'a> {
+    pub result: SolveResult,
+    /// What was assumed or left out in reading the named request.
+    pub notes: Vec<Fault>,
+    named: Option<SolveRequest>,
+    path: &'a Path,
+}
+
 impl SavedPlan {
-    /// The result, and the request if one is named.
-    pub fn read(&self) -> Result<(SolveResult, Option<SolveRequest>)> {
-        let named = self.source.read()?;
-        Ok((read_result(&self.plan, named.as_ref())?, named))
+    pub fn read(&self) -> Result<Saved<'_>> {
+        let (named, notes) = self.source.read_noted()?.unzip();
+        let mut result = read_result(&self.plan, named.as_ref())?;
+        self.source.set_horizon(&mut result.problem);
+        Ok(Saved { result, notes: notes.unwrap_or_default(), named, path: &self.plan })
     }
 
-    pub fn plan_in<'a>(&self, saved: &'a SolveResult) -> Result<&'a Plan> {
-        saved.plan.as_ref().with_context(|| format!("{} has no plan", self.plan.display()))
+    pub fn path(&self) -> &Path {
+        &self.plan
+    }
+
+    /// The files that hold the request.
+    pub fn sources(&self) -> impl Iterator<Item = &Path> {
+        self.source.files()
+    }
+}
+
+impl Saved<'_> {
+    pub fn plan(&self) -> Result<&Plan> {
+        self.result.plan.as_ref().with_context(|| format!("{} has no plan", self.path.display()))
     }
 
     /// The request that is named, or else the problem that came with the result.
-    pub fn request(
-        &self,
-        saved: &SolveResult,
-        named: Option<SolveRequest>,
-    ) -> Result<SolveRequest> {
-        let own = saved.problem.clone().map(|problem| SolveRequest {
-            request_id: saved.request_id.clone(),
-            problem: Some(problem),
-            ..SolveRequest::default()
-        });
-        named.or(own).with_context(|| {
-            format!("{} has no problem with it; name the request before it, or give --orders and --coils", self.plan.display())
+    pub fn request(&self) -> Result<SolveRequest> {
+        let own = || {
+            let (request_id, problem) =
+                (self.result.request_id.clone(), self.result.problem.clone());
+            problem.is_some().then(|| SolveRequest { request_id, problem, ..Default::default() })
+        };
+        self.named.clone().or_else(own).with_context(|| {
+            let path = self.path.display();
+            format!("{path} has no problem with it; name the request before it, or give --orders and --coils")
         })
     }
 
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.source.files().chain([self.plan.as_path()])
+    pub fn tell_notes(&self) {
+        self.notes.iter().for_each(|note| tell(&format!("note: {note}")));
     }
 }
