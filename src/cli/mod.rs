@@ -23,7 +23,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     #[command(flatten)]
-    Planning(planning::Command),
+    Planning(Box<planning::Command>),
     #[command(flatten)]
     Service(service::Command),
     #[command(flatten)]

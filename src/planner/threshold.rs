@@ -47,6 +47,8 @@ enum Tie {
     Layout(Layout),
 }
 
+type Ties<'a> = &'a dyn Fn(&Cut) -> Vec<Tie>;
+
 /// Runs that a plan has more or fewer than the start plan.
 struct Difference {
     pattern: Cut,
@@ -89,7 +91,7 @@ impl<'a> Judge<'a> {
         let size = problem.coils.len() + problem.orders.len() + WORK_PER_CUT * best.cuts.len();
         let mut trials_left = (WORK_FOR_TRIALS / size.max(1)).max(1);
         // From all changes at once down to those on one stock line.
-        let tiers: [&dyn Fn(&Cut) -> Vec<Tie>; 4] = [
+        let tiers: [Ties; 4] = [
             &|_| vec![Tie::Coil(0)],
             &|cut| {
                 orders_of(cut)
@@ -137,7 +139,7 @@ fn orders_of(cut: &Cut) -> impl Iterator<Item = Tie> {
 }
 
 /// The differences that are tied together, directly or through others, where they touch a start cut.
-fn groups(differences: Vec<Difference>, ties: impl Fn(&Cut) -> Vec<Tie>) -> Vec<Vec<Difference>> {
+fn groups(differences: Vec<Difference>, ties: Ties) -> Vec<Vec<Difference>> {
     fn root(leaders: &mut [usize], mut member: usize) -> usize {
         while leaders[member] != member {
             leaders[member] = leaders[leaders[member]];
