@@ -142,7 +142,7 @@ pub static COILS: Schema = Schema {
         field("splittable", Kind::Flag, "splittable"),
         number("edge_trim_mm", &[Length], "edgetrim trim"),
         number("max_pieces", &[Count], "maxpieces maximumpieces"),
-        field("owner", Kind::Text, "owner").is(Role::Aside),
+        field("owner", Kind::Text, "owner"),
         number("length_m", &[Run], "").or_with_unit("length coillength").is(Role::Substitute),
     ],
 };

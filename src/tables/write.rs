@@ -37,8 +37,7 @@ pub fn problem_sheets(problem: &proto::Problem) -> Result<Vec<Worksheet>, WriteE
 }
 
 fn sheets(problem: &proto::Problem) -> Result<Vec<Worksheet>, XlsxError> {
-    let mut tree: Value =
-        serde_json::from_str(&json::to_string_sparse(problem)).expect("it is JSON");
+    let mut tree = json::to_value_sparse(problem);
     let mut settings =
         plant::sheet::rows("", tree.get("plant").unwrap_or(&Value::Object(Default::default())));
     settings.splice(

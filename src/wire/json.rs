@@ -64,11 +64,20 @@ pub fn to_string_sparse<M: Message + Name>(message: &M) -> String {
     with_attention_first(with_sorted_tags(serializer.into_inner()))
 }
 
-fn write<M: Message + Name>(message: &M, serializer: impl serde::Serializer, sparse: bool) {
+/// As [`to_string_sparse`], with every number exact, which parsing that text would not leave it.
+pub fn to_value_sparse<M: Message + Name>(message: &M) -> serde_json::Value {
+    write(message, serde_json::value::Serializer, true)
+}
+
+fn write<M: Message + Name, S: serde::Serializer>(
+    message: &M,
+    serializer: S,
+    sparse: bool,
+) -> S::Ok {
     let mut dynamic = DynamicMessage::new(descriptor::<M>());
     dynamic.transcode_from(message).expect("a message matches its own descriptor");
     let options = SerializeOptions::new().use_proto_field_name(true).skip_default_fields(sparse);
-    dynamic.serialize_with_options(serializer, &options).expect("our messages are valid JSON");
+    dynamic.serialize_with_options(serializer, &options).expect("our messages are valid JSON")
 }
 
 /// Rewrites each map of tags on one line and by name. The serializer lists a map in another order

@@ -73,11 +73,17 @@ fn a_missing_column_is_named_with_those_that_are_there() {
 
 #[test]
 fn an_unknown_or_ambiguous_unit() {
-    for heading in ["Weight (tons)", "Weight tons", "Weight (%)", "Weight (mm)"] {
+    let (ambiguous, unknown) = ("which ton", "the unit is not kg, t");
+    for (heading, cause) in [
+        ("Weight (tons)", ambiguous),
+        ("Weight tons", ambiguous),
+        ("Weight (%)", unknown),
+        ("Weight (mm)", unknown),
+    ] {
         read_orders(format!("id,width_mm,{heading}\nA,50,9"), &[]).fails_with(&[
             "row 1, column C",
             heading,
-            "the unit is not kg, t",
+            cause,
         ]);
     }
 }

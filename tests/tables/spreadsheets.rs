@@ -25,6 +25,22 @@ pub fn read_orders(orders: impl AsRef<[u8]>, flags: &[&str]) -> Run {
     read_files(orders, COILS, flags)
 }
 
+/// Stock that any order may state a thickness against.
+pub const MEASURED_COILS: &str = "id,width_mm,weight_kg,thickness_mm\nK,1250,20000,2\n";
+
+/// One field of every record of a list, such as `orders.width_mm`.
+#[track_caller]
+pub fn each(run: &Run, path: &str) -> Value {
+    let (records, field) = path.split_once('.').unwrap();
+    list(&run.json()["problem"][records]).iter().map(|record| record[field].clone()).collect()
+}
+
+pub fn read_mapped(orders: impl AsRef<[u8]>, coils: &str, mapping: &str) -> Run {
+    let desk = Desk::new();
+    desk.put("orders.csv", orders).put("coils.csv", coils).put("mapping.toml", mapping);
+    desk.run(&["request", "--orders=orders.csv", "--coils=coils.csv", "--mapping=mapping.toml"])
+}
+
 pub fn read_plant(plant: impl AsRef<[u8]>) -> Run {
     let desk = Desk::new();
     desk.put("orders.csv", ORDERS).put("coils.csv", COILS).put("plant.toml", plant);

@@ -1,9 +1,11 @@
-//! Orders and coils in xlsx.
+//! Orders and coils in workbooks.
 
 use rust_xlsxwriter::{ExcelDateTime, Format, Formula, Workbook, Worksheet};
 use serde_json::json;
 
-use crate::spreadsheets::{clean_orders, read_orders};
+use crate::spreadsheets::{
+    MEASURED_COILS, clean_orders, each, read_files, read_mapped, read_orders,
+};
 use crate::support::*;
 
 /// The clean orders, with the header in row 3 and the first column in B.
@@ -29,15 +31,93 @@ fn assert_clean(run: Run) {
     assert_eq!(run.succeeds().json()["problem"]["orders"], clean_orders());
 }
 
+/// One workbook, as LibreOffice saves it in three formats and SheetJS in the fourth. "Orders" has
+/// a header of two rows, number formats, a merged grade and a hidden row. "Old orders" is hidden.
+const SHOWN: [&[u8]; 4] = [
+    include_bytes!("files/shown.xlsx"),
+    include_bytes!("files/shown.xlsb"),
+    include_bytes!("files/shown.xls"),
+    include_bytes!("files/shown.ods"),
+];
+
 #[test]
-fn the_example_workbook_says_what_the_example_csv_files_do() {
-    let request = |orders, coils| {
-        Desk::new()
-            .run(&["request", "--orders", &example(orders), "--coils", &example(coils)])
-            .succeeds()
-            .json()
-    };
-    assert_eq!(request("week.xlsx", "week.xlsx"), request("orders.csv", "coils.csv"));
+fn a_cell_means_what_it_shows_in_every_format() {
+    let order = |id, width_mm, weight_kg, grade, due_date| json!({ "id": id, "width_mm": width_mm, "weight_kg": weight_kg, "thickness_mm": 1.524, "grades": [grade], "due_date": due_date });
+    let expected = json!([
+        with(
+            order("00123", 114.3, 5000.0, "Güte €", "2027-01-05"),
+            json!({ "min_weight_kg": 4500.0 })
+        ),
+        order("4711.10", 50.8, 2500.0, "Güte €", "2027-01-06"),
+        order("SO-00077", 76.2, 453.59237, "1.0330", "2027-01-07"),
+    ]);
+    for bytes in SHOWN {
+        assert_eq!(read_files(bytes, MEASURED_COILS, &[]).json()["problem"]["orders"], expected);
+    }
+}
+
+#[test]
+fn hidden_rows_are_planned_with_a_warning_until_the_mapping_decides() {
+    for bytes in SHOWN {
+        let run = read_files(bytes, MEASURED_COILS, &[]);
+        assert_has(&run.stderr, &["row 4 is hidden", "hidden_rows = \"skip\""]);
+        let run = read_mapped(bytes, MEASURED_COILS, "orders.hidden_rows = 'skip'");
+        assert_eq!(each(&run, "orders.id"), json!(["00123", "SO-00077"]));
+        assert_eq!(read_mapped(bytes, MEASURED_COILS, "orders.hidden_rows = 'take'").stderr, "");
+    }
+}
+
+#[test]
+fn merged_weights_dates_and_errors_are_refused_in_every_format() {
+    for bytes in SHOWN {
+        read_orders(bytes, &["--orders-sheet=Faults"]).fails_with(&[
+            r#"row 3, column C ("Weight (kg)"): is merged with the row above, which is ambiguous"#,
+            r#"row 4, column B ("Width (mm)"): holds a date"#,
+            "holds the error #DIV/0!",
+        ]);
+    }
+}
+
+#[test]
+fn formulas_that_were_never_calculated_are_not_zero() {
+    let mut sheet = order_sheet("Sheet1");
+    sheet.write(3, 3, Formula::new("=C4/10")).unwrap().write(4, 3, Formula::new("=C5/10")).unwrap();
+    read([sheet], &[]).fails_with(&["row 4, column D", "=C4/10, which was never calculated"]);
+}
+
+#[test]
+fn a_zero_among_calculated_formulas_is_a_zero() {
+    let mut sheet = order_sheet("Sheet1");
+    sheet.write(3, 3, Formula::new("=2-2").set_result("0")).unwrap();
+    sheet.write(4, 3, Formula::new("=2+2").set_result("4")).unwrap();
+    assert_eq!(each(&read([sheet], &[]), "orders.weight_kg"), json!([null, 4000.0]));
+}
+
+#[test]
+fn a_format_that_contradicts_its_heading_or_hides_a_factor_is_refused() {
+    for (format, cause) in
+        [("0 \"lb\"", "has another unit"), ("0 \"bags\"", "is not a number in kg")]
+    {
+        let mut sheet = order_sheet("Sheet1");
+        sheet.write_with_format(3, 3, 12, &Format::new().set_num_format(format)).unwrap();
+        read([sheet], &[]).fails_with(&["row 4, column D", cause]);
+    }
+    let mut sheet = order_sheet("Sheet1");
+    sheet.write_with_format(3, 2, 96_500, &Format::new().set_num_format("0.0,")).unwrap();
+    read([sheet], &[]).fails_with(&["is shown in thousands"]);
+}
+
+#[test]
+fn a_cell_in_the_far_corner_does_no_harm() {
+    let mut sheet = order_sheet("Sheet1");
+    sheet.write(1_048_575, 16_383, "x").unwrap();
+    assert_clean(read([sheet], &[]));
+}
+
+#[test]
+fn a_web_page_under_a_workbooks_name_is_called_so() {
+    read_orders("<html><table><tr><td>Order", &[])
+        .fails_with(&["is a web page", "save it as xlsx"]);
 }
 
 #[test]

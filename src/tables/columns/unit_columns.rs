@@ -10,6 +10,9 @@ use crate::tables::values::units::{Dimension, Unit, is_among, key};
 
 const ENDINGS: &str =
     "unitofmeasurement unitofmeasure uom uperm units unit um einheit me meins unidad unidade unité";
+/// Metres and feet are taken to run along the strip.
+const MEASURED: [Dimension; 4] =
+    [Dimension::Weight, Dimension::Run, Dimension::Count, Dimension::Length];
 const MAX_UNIT_COLUMNS: usize = 20;
 
 /// What a heading has before a word for "unit", if it ends in one.
@@ -25,31 +28,32 @@ pub fn attach(layout: &mut Layout, sample: &[Row], schema: &Schema) {
         layout.unread.iter().filter_map(|heading| Some((heading.clone(), subject(heading)?)));
     let candidates: Vec<_> = candidates.take(MAX_UNIT_COLUMNS).collect();
     // Each serves its own column first, and only then the others of its kind that are left.
-    let mut owners = Vec::new();
+    let mut shared = Vec::new();
     for (heading, subject) in &candidates {
-        let Some(dimension) = measured(heading, sample) else { continue };
+        let units =
+            sample.iter().filter_map(|row| Unit::named(row.cell(heading.column).text(), &MEASURED));
+        let measured: Vec<_> = units.map(|unit| unit.dimension).collect();
+        let is_next_to =
+            |column: Option<usize>| column.is_some_and(|column| column + 1 == heading.column);
         let is_owner = |source: &Source| match recognise(subject, schema) {
-            _ if !takes(source, dimension) => false,
+            _ if !takes(source, &measured) => false,
             _ if source.headings.iter().any(|own| key(stem(&own.text)) == *subject) => true,
-            Some(meaning) => meaning.target == *source.target(),
-            None => {
-                is_general(subject)
-                    && source.column().is_some_and(|column| column + 1 == heading.column)
-            }
+            Some(meaning) if meaning.target == *source.target() => true,
+            _ => is_general(subject) && is_next_to(source.column()),
         };
         let is_owned = give(layout, heading, is_owner);
-        let follows_another = layout.unread.iter().any(|other| {
+        let belongs_to_another = layout.unread.iter().any(|other| {
             let name = key(stem(&other.text));
-            other.column + 1 == heading.column
+            is_next_to(Some(other.column))
                 && (is_among(&name, QUANTITIES) || name.contains("price"))
         });
-        if is_owned || is_general(subject) && !follows_another {
-            owners.push((heading, dimension));
+        if is_owned || is_general(subject) && !belongs_to_another {
+            shared.push((heading, measured));
         }
     }
-    for (heading, dimension) in owners {
+    for (heading, measured) in shared {
         give(layout, heading, |source| {
-            takes(source, dimension) && source.units.is_some_and(|it| it.stated.is_none())
+            takes(source, &measured) && source.units.is_some_and(|it| it.stated.is_none())
         });
     }
 }
@@ -58,16 +62,16 @@ fn is_general(subject: &str) -> bool {
     is_among(subject, " base sales order stock quantity qty size dimension mengen")
 }
 
-/// What the first unit in the column measures. Amounts of any kind count as weights.
-fn measured(heading: &Heading, sample: &[Row]) -> Option<Dimension> {
-    let dimensions = [Dimension::Weight, Dimension::Run, Dimension::Count, Dimension::Length];
-    let unit =
-        sample.iter().find_map(|row| Unit::named(row.cell(heading.column).text(), &dimensions))?;
-    Some(if unit.dimension == Dimension::Length { Dimension::Length } else { Dimension::Weight })
-}
-
-fn takes(source: &Source, dimension: Dimension) -> bool {
-    source.column().is_some() && source.units.is_some_and(|units| units.dimensions[0] == dimension)
+/// A column of nothing but pieces says how a thing is sold, and not what its weight is in.
+fn takes(source: &Source, measured: &[Dimension]) -> bool {
+    let fits = |dimensions: &[Dimension]| match dimensions[0] {
+        Dimension::Weight => {
+            measured.iter().any(|it| *it == Dimension::Run || dimensions.contains(it))
+        }
+        Dimension::Length => measured.contains(&Dimension::Length),
+        _ => false,
+    };
+    source.column().is_some() && source.units.is_some_and(|units| fits(units.dimensions))
 }
 
 /// Whether any source took the column.

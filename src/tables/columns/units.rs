@@ -75,10 +75,12 @@ pub fn settle(
         }
     }
     source.bare = match dimensions[0] {
+        // A gauge number that the mapping's own table lacks is not a thickness.
+        Dimension::Length if is_gauge && !source.rule.edits.replace.is_empty() => Bare::Gauge,
         _ if chosen.is_some() => Bare::Usual,
         Dimension::Length if is_gauge => Bare::Gauge,
         Dimension::Weight if is_resort => Bare::Count,
-        Dimension::Share => Bare::Share,
+        Dimension::Share if fallback.is_none() => Bare::Share,
         _ => Bare::Usual,
     };
     let fallback =

@@ -159,8 +159,10 @@ impl Heading {
         }
         // "Min" under "Weight (t)" is a field, and "Weight" under "Max" is another than alone.
         let adds_something = |longer: &Meaning| {
-            own.as_ref()
-                .is_none_or(|own| own.target != longer.target && longer.claim <= Claim::Other)
+            own.as_ref().is_none_or(|own| {
+                (own.target != longer.target || own.claim > Claim::UnclearUnit)
+                    && longer.claim <= Claim::Other
+            })
         };
         let meanings = longer.iter().filter_map(|text| recognise(text, schema));
         meanings.into_iter().find(adds_something).or(own)

@@ -11,7 +11,7 @@ use crate::tables::mapping::TableMapping;
 use crate::tables::sheet::{Cell, Row};
 use crate::tables::values::dates::{self, DateOrder};
 use crate::tables::values::measure::{Measure, Units};
-use crate::tables::values::numbers::{Convention, DecimalMark};
+use crate::tables::values::numbers::{Convention, DecimalMark, split_unit};
 use crate::tables::values::units::{Dimension, is_among};
 
 const YES: &str = "yes y true 1 x ja wahr oui vrai sim si sí";
@@ -94,7 +94,7 @@ pub fn read(
             // The mapping's values are in the mapping's unit, and a table of its own replaces gauges.
             let fallback =
                 source.rule.unit.or(source.rule.usual_unit).filter(|unit| unit.definite().is_ok());
-            let has_own = !crate::tables::values::numbers::split_unit(cell.text()).1.is_empty();
+            let has_own = !split_unit(cell.text()).1.is_empty();
             let stated = units
                 .stated
                 .filter(|unit| !has_own && fallback.is_none() && unit.definite().is_ok());

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use crate::tables::columns::Layout;
 use crate::tables::faults::quoted;
 use crate::tables::fields::Schema;
+use crate::tables::header::Heading;
 use crate::tables::sheet::Row;
 use crate::tables::values::units::{is_among, key};
 
@@ -20,7 +21,7 @@ pub fn join_lines(layout: &mut Layout, rows: &[Row], schema: &Schema) -> Option<
     {
         return None;
     }
-    let is_line = |heading: &crate::tables::header::Heading| {
+    let is_line = |heading: &Heading| {
         let pairs =
             rows.iter().map(|&row| (id.cell(row).shown(), row.cell(heading.column).shown()));
         is_among(&key(&heading.text), LINE_HEADINGS)

@@ -56,6 +56,7 @@ fn read_sheet<M: Message + Name + Default>(
     layout.faults.drain(..).map(fail).fold(FileFaults::default(), FileFaults::and).or(())?;
     notes.append(&mut layout.notes);
     let rows = rows::select(sheet, table, &header, &layout, notes).map_err(fail)?;
+    notes.extend(rows.is_empty().then(|| format!("has no {}", schema.list)));
     notes.extend(ids::join_lines(&mut layout, &rows, schema));
     notes.extend(ids::note_on(&layout, &rows));
     let conventions = Conventions::of(&rows, &layout, table.mapping);

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::tables::columns::Layout;
-use crate::tables::fields::Role;
+use crate::tables::fields::{Role, Target};
 use crate::tables::header::holds_number;
 use crate::tables::sheet::{Cell, Row};
 use crate::tables::values::units::{is_among, words};
@@ -13,7 +13,7 @@ const OPENINGS: &str = "page printed exported generated continued seite gedruckt
 /// Any other row of text among the data stays, and is a fault: it may be a caption such as a
 /// grade, which holds for the rows below it.
 pub fn take_out<'a>(rows: &mut Vec<Row<'a>>, layout: &Layout) -> Vec<Row<'a>> {
-    let columns = |wanted: &dyn Fn(&crate::tables::fields::Target) -> bool| {
+    let columns = |wanted: &dyn Fn(&Target) -> bool| {
         let sources = layout.sources.iter().filter(|source| wanted(source.target()));
         sources.filter_map(|source| source.column()).collect_vec()
     };
@@ -44,6 +44,7 @@ pub fn take_out<'a>(rows: &mut Vec<Row<'a>>, layout: &Layout) -> Vec<Row<'a>> {
 }
 
 fn is_rule(row: Row) -> bool {
-    row.cells()
-        .all(|(_, cell)| cell.text().len() > 1 && cell.text().chars().all(|c| "-=_*+ ".contains(c)))
+    row.cells().all(|(_, cell)| {
+        !cell.text().is_empty() && cell.text().chars().all(|c| "-=_*+` ".contains(c))
+    })
 }

@@ -1,6 +1,6 @@
 //! Collects the cells that a file's reader finds, within limits that keep time and memory small.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
@@ -8,7 +8,8 @@ use itertools::Itertools;
 use jiff::civil::Date;
 
 use super::format::{Format, date_of_serial};
-use super::grid::{Merge, Shared, Sheet, Span, Stored, StoredRow, Value};
+use super::grid::{GENERAL, Merge, Shared, Sheet, Span, Stored, Value};
+use super::open_sheet::OpenSheet;
 use super::{SheetError, TOP_ROWS};
 
 const MAX_ROWS: usize = 200_000;
@@ -21,8 +22,6 @@ const MAX_STYLES: usize = 70_000;
 const MAX_FORMATS: usize = 750_000;
 const MAX_FORMAT_CODES: usize = 5_000;
 const MAX_SHEETS: usize = 1_000;
-/// The index of [`Format::General`].
-const GENERAL: u32 = 0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Depth {
@@ -71,16 +70,6 @@ pub struct Builder {
     sheets: Vec<Sheet>,
     cell_count: usize,
     open: OpenSheet,
-}
-
-#[derive(Default)]
-struct OpenSheet {
-    cells: Vec<Stored>,
-    row_count: usize,
-    hidden_rows: Vec<RangeInclusive<u32>>,
-    merges: Vec<Merge>,
-    separated_cells: HashMap<u32, usize>,
-    calculated_columns: HashSet<u32>,
 }
 
 impl Default for Builder {
@@ -284,45 +273,6 @@ impl Builder {
         }
         open.sort();
         Ok(())
-    }
-}
-
-impl OpenSheet {
-    fn settle_doubts(&mut self) {
-        self.cells.retain_mut(|cell| match cell.value {
-            Value::Doubtful { is_zero, .. }
-                if self.calculated_columns.contains(&cell.column.into()) =>
-            {
-                cell.value = Value::Number(0.0, GENERAL);
-                is_zero
-            }
-            _ => true,
-        });
-    }
-
-    /// A copy wins over what a merged cell covers, which nobody sees.
-    fn sort(&mut self) {
-        self.cells.sort_unstable_by_key(|cell| (cell.row, cell.column, !cell.is_copy));
-        self.cells.dedup_by_key(|cell| (cell.row, cell.column));
-    }
-
-    fn rows(&mut self) -> Vec<StoredRow> {
-        self.hidden_rows.sort_unstable_by_key(|rows| *rows.start());
-        let mut start = 0;
-        let row = |cells: &[Stored]| {
-            let index = cells[0].row;
-            let begun = self.hidden_rows.partition_point(|rows| *rows.start() <= index);
-            start += cells.len();
-            StoredRow {
-                index,
-                cells: start - cells.len()..start,
-                is_hidden: self.hidden_rows[..begun]
-                    .last()
-                    .is_some_and(|rows| rows.contains(&index)),
-                separated_cells: self.separated_cells.get(&index).copied(),
-            }
-        };
-        self.cells.chunk_by(|a, b| a.row == b.row).map(row).collect()
     }
 }
 

@@ -8,6 +8,9 @@ use jiff::civil::Date;
 
 use super::format::{Format, Marking};
 
+/// The index of [`Format::General`].
+pub(super) const GENERAL: u32 = 0;
+
 pub struct Sheet {
     /// Empty for CSV.
     pub name: String,

@@ -10,6 +10,7 @@ mod encoding;
 mod format;
 mod grid;
 mod ods;
+mod open_sheet;
 mod package;
 mod xls;
 mod xlsb;

@@ -93,6 +93,7 @@ impl Units {
     }
 
     fn own_unit(&self, label: &str) -> Result<Option<Unit>, MeasureError> {
+        let label = if matches!(label.trim(), "'" | "′") { "ft" } else { label };
         if label.is_empty() || key(label).is_empty() {
             return Ok(None);
         }
