@@ -159,7 +159,7 @@ fn step_by_name() -> impl TypedValueParser<Value = Step> {
         ("diving", "dive"),
         ("rediving", "neighbourhood-dive"),
         ("squeezing", "squeeze"),
-        ("polishing", "anneal"),
+        ("polishing", "polish"),
         ("closing", "enumerate"),
     ];
     let older = OLDER_NAMES.map(|(name, _)| PossibleValue::new(name).hide(true));

@@ -11,9 +11,8 @@ const PRICE_SPREAD: f64 = 0.05;
 /// A class with a smaller share of the coils is odd. Planning leaves such out if, all together,
 /// they are no more than the second share.
 const ODD_SHARES: (f64, f64) = (0.05, 0.1);
-/// Classes are worth having only if they are this few, or this many times fewer than the lines.
+/// More are not worth having.
 const FEW_CLASSES: usize = 8;
-const LEAST_SHRINKAGE: usize = 10;
 
 pub struct Classes {
     /// Has the same orders and materials. Each of its coils is about the lightest of its class.
@@ -81,7 +80,7 @@ impl Classes {
         demand: impl Fn(&Demand) -> Demand,
         class: impl Fn(&[usize]) -> (f64, f64),
     ) -> Option<Self> {
-        let are_few = members.len() <= FEW_CLASSES.max(real.stock.len() / LEAST_SHRINKAGE);
+        let are_few = members.len() <= FEW_CLASSES;
         let saves_enough = 2 * members.len() <= real.stock.len()
             || members.iter().flatten().count() < real.stock.len();
         (are_few && saves_enough).then_some(())?;

@@ -17,9 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use classes::Classes;
 pub use demand::{Demand, FirmPrice, SLACK_KG};
-#[cfg(test)]
-pub use feed::Remnant;
-pub use feed::{Extent, Feed, Leftover, LeftoverRule, Limits, RunCost, Shape};
+pub use feed::{Extent, Feed, Leftover, LeftoverRule, Limits, Remnant, RunCost, Shape};
 pub use layout::{Layout, scramble};
 pub use material::{Group, Material};
 pub use sections::SectionLimits;

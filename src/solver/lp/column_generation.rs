@@ -141,7 +141,7 @@ impl Pricing<'_> {
             .div_ceil(lines.iter().map(|line| line.len()).sum::<usize>().max(1));
         let mut patterns = Vec::new();
         for line in lines {
-            if self.meter.monitor().should_stop() {
+            if self.meter.is_exhausted() {
                 return (patterns, f64::NEG_INFINITY);
             }
             gain += self.price_line(master, line, fills, &mut patterns);

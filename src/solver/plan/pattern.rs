@@ -38,6 +38,11 @@ pub struct Pattern {
 }
 
 impl Slitting {
+    /// Of the first slitter, without a remnant.
+    pub fn pieces(&self) -> u32 {
+        self.direct.iter().map(|strips| strips.count).sum::<u32>() + self.compartments.len() as u32
+    }
+
     /// The same strips for the orders of another instance. `None` if it lacks one.
     pub fn renumbered(&self, number: impl Fn(usize) -> Option<usize>) -> Option<Self> {
         let renumber = |strips: &Vec<Strips>| -> Option<Vec<Strips>> {

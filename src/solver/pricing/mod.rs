@@ -36,9 +36,16 @@ const ROUGH_NODE_LIMIT: usize = 3_000;
 pub struct ExactOracle {
     tables: Tables,
     unlimited: Unlimited,
+    /// Whether a fill that ran out of knives on the rough grid is not good enough.
+    minds_knives: bool,
 }
 
 impl ExactOracle {
+    /// For a caller that takes any fill, and so must not be given a poor one.
+    pub fn minding_knives() -> Self {
+        Self { minds_knives: true, ..Self::default() }
+    }
+
     fn attempt(
         &mut self,
         knapsack: &Knapsack,
@@ -81,7 +88,9 @@ impl Oracle for ExactOracle {
         if !grid::is_exact_when_rough(knapsack) {
             let brief = Request { node_limit: request.node_limit.min(ROUGH_NODE_LIMIT), ..request };
             let priced = self.attempt(knapsack, Detail::Rough, brief, meter);
-            let enough = !priced.fills.is_empty() && !request.prove_best();
+            let has_knife_left = |fill: &Fill| fill.slitting.pieces() < knapsack.max_pieces;
+            let will_do = |fill| !self.minds_knives || has_knife_left(fill);
+            let enough = priced.fills.first().is_some_and(will_do) && !request.prove_best();
             if enough || priced.is_settled(request) {
                 return priced;
             }

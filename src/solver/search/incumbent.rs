@@ -31,6 +31,8 @@ pub struct Incumbent<'a> {
     instance: &'a Instance,
     pub best: Arc<Draft>,
     pub score: Score,
+    /// The part of its cost that is for setups.
+    pub setups_cost: f64,
     /// By aim. A head may be a little worse than the best plan.
     heads: [Arc<Draft>; 2],
 }
@@ -63,7 +65,8 @@ impl Aim {
 impl<'a> Incumbent<'a> {
     pub fn new(instance: &'a Instance, plan: Draft) -> Self {
         let (score, best) = (plan.score(instance), Arc::new(plan));
-        Self { instance, score, heads: [best.clone(), best.clone()], best }
+        let setups_cost = best.setups(instance).values().sum();
+        Self { instance, score, setups_cost, heads: [best.clone(), best.clone()], best }
     }
 
     pub fn head(&self, aim: Aim) -> &Arc<Draft> {
@@ -76,6 +79,7 @@ impl<'a> Incumbent<'a> {
         let score = plan.score(instance);
         if score.beats(&self.score) {
             (self.best, self.score) = (plan.clone(), score);
+            self.setups_cost = plan.setups(instance).values().sum();
             self.heads[Aim::Cheapest as usize] = plan.clone();
         }
         let aim = Aim::FewerCoils;

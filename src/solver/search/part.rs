@@ -4,7 +4,7 @@
 //! classes, and each of its plans is dealt out to the real coils.
 
 use super::Random;
-use super::greedy::complete;
+use super::greedy::complete_part;
 use super::settings::part::*;
 use super::situation::Situation;
 use super::track::{Assignment, Done, Track};
@@ -38,11 +38,13 @@ impl<'a> Part<'a> {
     ) -> Self {
         let track =
             |instance, plan| Track::new(instance, plan, shortage_price, task.options.without);
-        let greedy = |instance| complete(instance, Draft::empty(instance), meter);
+        let complete =
+            |instance, draft| complete_part(instance, draft, task.problem.orders.len(), meter);
+        let greedy = |instance| complete(instance, Draft::empty(instance));
         let start = Draft::from_cuts(instance, task.start_cuts);
         let mut real = track(instance, greedy(instance));
         if !start.batches().is_empty() {
-            let completed = complete(instance, start.clone(), meter);
+            let completed = complete(instance, start.clone());
             [start, completed].into_iter().for_each(|plan| real.situation.incumbent.prefer(plan));
         }
         let on_classes = classes.as_ref().map(|it| (track(&it.instance, greedy(&it.instance)), it));

@@ -6,7 +6,7 @@ use super::dive::Pace;
 use super::lattice::Lattice;
 use super::schedule::Turn;
 use super::settings::profile::*;
-use crate::solver::instance::{Classes, Instance};
+use crate::solver::instance::{Classes, Demand, Instance};
 use crate::solver::plan::Draft;
 
 #[derive(Clone, Copy)]
@@ -14,12 +14,17 @@ pub struct Profile {
     pub lattice: Lattice,
     /// Of the relaxation, before any cuts.
     pub rows: u64,
+    pub stock_lines: usize,
     /// The half coils by which the steel cut can change, if it alone decides what steel is lost.
     pub coil_step: Option<u64>,
     pub has_one_feed: bool,
     pub has_setups: bool,
     /// Whether a setup costs a good part of a run's steel.
     pub has_dear_setups: bool,
+    /// Whether most orders must be met to within a fraction of a strip.
+    pub has_narrow_tolerances: bool,
+    /// Whether orders have so many companions that any method fills coils well.
+    pub has_wide_choice: bool,
     /// Whether its coils fall into a few classes of nearly equal ones.
     pub has_classes: bool,
     /// Whether a plan's cost can change only by about a coil, as in plain cutting stock.
@@ -47,10 +52,13 @@ impl Profile {
         Self {
             lattice,
             rows: (instance.demands.len() + instance.stock.len()) as u64,
+            stock_lines: instance.stock.len(),
             coil_step,
             has_one_feed: instance.feeds.len() == 1,
             has_setups,
             has_dear_setups: instance.setup_cost > DEAR_SETUP * instance.cost_scale,
+            has_narrow_tolerances: has_narrow_tolerances(instance),
+            has_wide_choice: has_wide_choice(instance),
             has_classes: Classes::for_bounding(instance).is_some(),
             only_coils_count: lattice.is_coarse(instance) && !has_setups,
             is_tidy: coil_step.is_some()
@@ -83,4 +91,24 @@ impl Profile {
     pub fn is_slow_to_relax(&self) -> bool {
         self.is_large || (!self.is_tidy && self.rows > FEW_ROWS)
     }
+}
+
+fn has_narrow_tolerances(instance: &Instance) -> bool {
+    let loads = instance.feeds.iter().map(|feed| feed.load);
+    let mean_load = loads.sum::<f64>() / instance.feeds.len() as f64;
+    let is_narrow = |demand: &&Demand| {
+        demand.max_kg - demand.min_kg
+            < NARROW_TOLERANCE * mean_load * demand.width.nanometres() as f64
+    };
+    2 * instance.demands.iter().filter(is_narrow).count() > instance.demands.len()
+}
+
+fn has_wide_choice(instance: &Instance) -> bool {
+    let lists = instance
+        .materials
+        .iter()
+        .flat_map(|it| it.groups.iter().map(|group| &group.orders).chain([&it.direct]));
+    let (orders, pairs) = lists
+        .fold((0, 0), |(orders, pairs), list| (orders + list.len(), pairs + list.len().pow(2)));
+    pairs > WIDE_CHOICE * orders
 }

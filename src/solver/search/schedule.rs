@@ -20,6 +20,7 @@ struct Entry {
     /// Sums in which older jobs count for less.
     recent_work: f64,
     recent_gain: f64,
+    recent_successes: f64,
     clock: f64,
     /// The share at which its last job was charged.
     share: f64,
@@ -34,7 +35,7 @@ pub struct Schedule {
 
 impl Entry {
     fn rate(&self) -> f64 {
-        (self.recent_gain / (self.recent_work + PRIOR_WORK as f64)).sqrt()
+        self.recent_gain / (self.recent_work + PRIOR_WORK as f64)
     }
 }
 
@@ -45,6 +46,7 @@ impl Schedule {
             turn: Turn::default(),
             recent_work: 0.0,
             recent_gain: 0.0,
+            recent_successes: 0.0,
             clock: delay as f64,
             share: 1.0,
         };
@@ -91,13 +93,15 @@ impl Schedule {
         let kept = (-(work as f64) / (HORIZON * entry.turn.work.max(1) as f64)).exp();
         entry.recent_work = kept * entry.recent_work + work as f64;
         entry.recent_gain = kept * entry.recent_gain + gain;
+        entry.recent_successes = kept * entry.recent_successes + f64::from(gain > 0.0);
     }
 
     /// Puts the move's next turn off, by this work at this share.
     pub fn charge(&mut self, of: usize, work: u64, share: f64) {
         let best_rate = self.entries.iter().map(Entry::rate).fold(f64::MIN_POSITIVE, f64::max);
         let entry = &mut self.entries[of];
-        entry.share = (share * (1.0 + BONUS_SHARES * entry.rate() / best_rate)).max(LEAST_SHARE);
+        let bonus = (BONUS_PER_SUCCESS * entry.recent_successes).min(MOST_BONUS);
+        entry.share = (share * (1.0 + bonus * entry.rate() / best_rate)).max(LEAST_SHARE);
         entry.clock = entry.clock.max(self.now) + work as f64 / entry.share;
     }
 }

@@ -6,25 +6,15 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::anneal::Mix;
 use crate::solver::meter::MILLI;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    static KNOBS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        let text = std::env::var("KNOBS").unwrap_or_default();
-        text.split(',')
-            .filter_map(|it| it.split_once('='))
-            .map(|(k, v)| (k.to_owned(), v.parse().unwrap()))
-            .collect()
-    });
-    KNOBS.iter().find(|(k, _)| k == name).map_or(default, |it| it.1)
-}
 
 pub mod schedule {
     use super::*;
 
-    /// The move that has lately gained the most for its work gets this many further shares.
-    pub const BONUS_SHARES: f64 = 4.0;
+    /// The move that has lately gained the most for its work has its share raised by this factor for
+    /// each recent success, since many are no luck. Others get less in proportion.
+    pub const BONUS_PER_SUCCESS: f64 = 3.0;
+    pub const MOST_BONUS: f64 = 60.0;
     /// Keeps one lucky first job from setting a move's rate.
     pub const PRIOR_WORK: u64 = 20 * MILLI;
     /// "Lately" is about this last share of a move's work.
@@ -60,6 +50,12 @@ pub mod profile {
     pub const WORK_PER_ROW: u64 = 20 * MILLI;
     /// Runs are long beyond this many for each order.
     pub const LONG_RUNS_PER_ORDER: u64 = 25;
+    /// An order's tolerance is narrow if it is less than this share of a strip.
+    pub const NARROW_TOLERANCE: f64 = 0.5;
+    /// Setups go from a small part of a plan's cost to a large one between these shares of it.
+    pub const SETUP_SHARES: (f64, f64) = (0.06, 0.2);
+    /// Orders have a wide choice if, on average, this many may go beside each.
+    pub const WIDE_CHOICE: usize = 100;
     /// Beyond this, layouts matter about as much as coils.
     pub const DEAR_SETUP: f64 = 0.1;
 }
@@ -68,7 +64,7 @@ pub mod incumbent {
     /// The share of the emptiest run's loss that `Aim::FewerCoils` overlooks.
     pub const RELIEF: f64 = 0.95;
     /// The mean setback that each chain accepts. More lets it roam, and less keeps it near the best plan.
-    pub const CHEAPEST_SETBACK: f64 = 0.002;
+    pub const CHEAPEST_SETBACK: f64 = 0.004;
     pub const FEWER_COILS_SETBACK: f64 = 0.01;
 }
 
@@ -77,11 +73,11 @@ pub mod greedy {
     /// More fill coils better, and take longer.
     pub const COMPANIONS: usize = 48;
     pub const FILLERS: usize = 16;
-    /// A large book is queued in random slices of this size, each with its widest order first.
-    pub const ORDERS_PER_SLICE: usize = 100;
-    /// The patterns that compete for each run, and the same where more orders than a few are short.
+    /// The patterns that compete for each run. A large book gets as many as keep them to this total
+    /// for each run of an order.
     pub const FEEDS_TRIED: usize = 6;
-    pub const HASTY_FEEDS_TRIED: usize = 3;
+    pub const TRIES_IN_ALL: usize = 8_000;
+    /// With more orders short, the first good pattern is taken.
     pub const FEW_ORDERS: usize = 30;
     /// With those that give no pattern.
     pub const MOST_FEEDS_TRIED: usize = 16;
@@ -92,6 +88,18 @@ pub mod greedy {
     pub const RARE_LOADS: f64 = 0.15;
     /// The charge for leaving a firm order a rest that no strips can make.
     pub const DEAD_END: f64 = 1.0;
+    /// Beyond a few companions, most of a run is drawn at random, with so many draws for a strip, and pricing fills
+    /// the width of this many wide strips. The run is kept if it is this full.
+    pub const DRAWS_PER_STRIP: i64 = 4;
+    pub const WIDE_STRIPS_LEFT: u32 = 2;
+    pub const FULL: f64 = 0.97;
+    /// What a kg that is lacking is worth beyond its steel, in steel prices. More makes orders end
+    /// sooner, and less fills coils better.
+    pub const CURE: f64 = 0.2;
+    /// By how much more, for a strip as wide as its coil.
+    pub const WIDE_FAVOUR: f64 = 0.5;
+    /// What the order in hand is favoured by, as a share of its cure, before it is forced in.
+    pub const FOCUS_FAVOUR: f64 = 2.0;
     pub const NODE_LIMIT: usize = 500;
     pub const WORK_PER_TRY: usize = 15_000;
 }
@@ -134,13 +142,14 @@ pub mod bound {
 }
 
 pub mod relax {
-    pub const SHARE: f64 = 5.0;
+    pub const SHARE: f64 = 20.0;
     pub const BULK_SHARE: f64 = 30.0;
     /// The effort of the first job, which doubles with each. It is small where other moves do well
     /// without the relaxation.
     pub const BUDGET: u64 = 4_000;
     pub const BULK_BUDGET: u64 = 1_000;
     pub const INSTALMENT: u64 = 150;
+    pub const DELAY_PER_ROW: u64 = super::MILLI / 50;
 }
 
 pub mod shortage_bound {
@@ -182,8 +191,11 @@ pub mod dive {
     /// waits unless the search has had that much work, or can be expected to get it.
     pub const CARE: u64 = 6;
     pub const EXPECTED_WORK: u64 = 5_000 * MILLI;
-    /// A dive in windows on single coils waits until other moves have had this work for each row.
-    pub const WORK_PER_ROW: u64 = 10 * MILLI;
+    /// Where orders have a wide choice, a dive in windows gains little, and waits until other moves have had this work for each row.
+    pub const WORK_PER_ROW: u64 = 30 * MILLI;
+    /// The effort of the first dive on untidy stock, at least and for each row. It doubles with each.
+    pub const BUDGET: u64 = 250;
+    pub const BUDGET_PER_ROW: u64 = 4;
     /// Up to this many runs, dives save a coil sooner than squeezing does.
     pub const HUNTED_RUNS: u64 = 70;
     /// Further descents of a dive that must save a coil.
@@ -207,7 +219,9 @@ pub mod dive {
 pub mod neighbourhood_dive {
     use super::*;
 
-    /// Of each size and aim.
+    /// Of each size on untidy stock: where setups are free, and where they are a large part of the cost.
+    pub const SHARES: (f64, f64) = (5.0, 0.7);
+    /// Of each size and aim on tidy stock.
     pub const SHARE: f64 = 1.5;
     pub const MINOR_SHARE: f64 = 0.3;
     pub const DELAY_PER_RUN: u64 = 8 * MILLI / 10;
@@ -218,9 +232,39 @@ pub mod neighbourhood_dive {
     /// Beyond a spare stock line for each run, and beyond the runs' own orders.
     pub const SPARE_LINES: usize = 6;
     pub const OTHER_ORDERS: usize = 60;
+    /// Its runs are polished, with these steps for each, if they cost at most this share more than the
+    /// old ones, which have been polished already.
+    pub const POLISH_STEPS: usize = 4_000;
+    pub const POLISH_HOPE: f64 = 0.08;
 }
 
 pub mod anneal {
+    /// How often each edit is tried. One that the instance has no use for is left out.
+    #[derive(Clone, Copy, Default)]
+    pub struct Mix {
+        pub trade_fitting: usize,
+        pub trade_blindly: usize,
+        pub trade_compartments: usize,
+        pub pour: usize,
+        pub refill: usize,
+        pub add_or_drop_strips: usize,
+        pub change_feed: usize,
+        pub trade_feeds: usize,
+        pub move_runs: usize,
+        pub add_or_drop_runs: usize,
+        pub split: usize,
+        pub open: usize,
+        pub weigh_part: usize,
+    }
+
+    impl Mix {
+        /// Leaves out the edits that alter what is made, where all runs weigh the same.
+        pub fn trades_only(self) -> Self {
+            let Self { trade_fitting, trade_blindly, trade_compartments, pour, .. } = self;
+            Self { trade_fitting, trade_blindly, trade_compartments, pour, ..Self::default() }
+        }
+    }
+
     pub const STAGES: usize = 50;
     /// For each campaign.
     pub const STEPS_PER_REWEIGHING: usize = 50;
@@ -228,6 +272,7 @@ pub mod anneal {
     /// by which it falls again once it fits.
     pub const URGENCY_GROWTH: f64 = 0.2;
     pub const EASING: f64 = 0.2;
+    pub const ORDER_EASING: f64 = 0.3;
     pub const MOST_URGENCY: f64 = 1e4;
     pub const MOST_SHORTAGE_URGENCY: f64 = 300.0;
     /// Coolings after which an insistent regime goes on only while it gets closer.
@@ -241,61 +286,139 @@ pub mod anneal {
     pub const QUENCH_REDRAWS: usize = 30;
     /// How many campaigns, bundles and orders an edit looks at. More make each step better and slower.
     pub const PARTNERS_TRIED: usize = 48;
-    pub const BUNDLES_TRIED: usize = 6;
+    pub const BUNDLES_TRIED: usize = 8;
     pub const ORDERS_TRIED: usize = 3;
     /// Of two strips, and of three, for each group.
     pub const MOST_BUNDLES: usize = 3_000;
     /// With no more feeds, most have several campaigns.
     pub const FEW_FEEDS: usize = 8;
-    pub const WORK_PER_STEP: usize = 150;
+    pub const WORK_PER_STEP: usize = 230;
     pub const WORK_PER_STRIP: usize = 4;
+}
+
+pub mod tempers {
+    use super::anneal::Mix;
+
+    /// How closely a cooling keeps the orders to their limits, and what goes with that.
+    pub struct Temper {
+        pub name: &'static str,
+        /// Of each size: where setups are free, and where they are a large part of the cost.
+        pub shares: (f64, f64),
+        /// Its part of the unit of temperature.
+        pub per_run: f64,
+        /// For each kg outside an order's limits, in the runs' own cost for a kg: the range of the
+        /// first stage, and the factor by the last.
+        pub first_outside_kg: (f64, f64),
+        pub outside_kg_growth: f64,
+        pub order_growth: f64,
+        pub mix: Mix,
+    }
+
+    /// Lets go of whole layouts, and builds others.
+    pub const LOOSE: Temper = Temper {
+        name: "anneal",
+        shares: (0.7, 14.0),
+        per_run: 0.002,
+        first_outside_kg: (0.8, 5.0),
+        outside_kg_growth: 10.0,
+        order_growth: 0.5,
+        mix: MIX,
+    };
+
+    /// Stays close to its start, and makes the most of it.
+    pub const STRICT: Temper = Temper {
+        name: "polish",
+        shares: (3.0, 2.0),
+        per_run: 0.0008,
+        first_outside_kg: (8.0, 50.0),
+        outside_kg_growth: 3.0,
+        order_growth: 0.12,
+        mix: Mix {
+            trade_fitting: 13,
+            trade_blindly: 7,
+            add_or_drop_strips: 9,
+            move_runs: 5,
+            ..MIX
+        },
+    };
+
+    const MIX: Mix = Mix {
+        trade_fitting: 16,
+        trade_blindly: 3,
+        trade_compartments: 5,
+        pour: 3,
+        refill: 12,
+        add_or_drop_strips: 4,
+        change_feed: 10,
+        trade_feeds: 5,
+        move_runs: 12,
+        add_or_drop_runs: 3,
+        split: 1,
+        open: 3,
+        weigh_part: 3,
+    };
+
+    /// The unit of temperature has this share of a setup. The first stage has a random multiple of the
+    /// unit, and the last a share.
+    pub const TEMPERATURE_PER_SETUP: f64 = 0.05;
+    pub const HEAT: (f64, f64) = (1.0, 3.0);
+    pub const COOLING: f64 = 0.12;
+    /// For each kg, in steel prices: in the first stage and in the last.
+    pub const MISFIT: (f64, f64) = (4.0, 16.0);
+    /// The runs' own cost for a kg counts as within this range of steel prices.
+    pub const COST_PER_KG: (f64, f64) = (0.015, 0.15);
+    /// For each order outside its limits, in units of temperature.
+    pub const OUTSIDE_ORDER: (f64, f64) = (0.1, 0.5);
 }
 
 pub mod annealing_move {
     use super::*;
 
-    /// Of each size.
-    pub const SHARE: f64 = 8.0;
-    pub const TIDY_SHARE: f64 = 1.5;
+    pub const TIDY_SHARE: f64 = 0.8;
     pub const AFTER_SQUEEZES: u64 = 30 * MILLI;
+    /// The size that opens the search of an untidy book.
+    pub const FIRST_SIZE: usize = 15;
     /// Each size is this many times the one below.
     pub const SIZE_STEP: usize = 3;
     /// Beyond a spare stock line for each batch, and beyond the runs' own orders.
     pub const SPARE_LINES: usize = 20;
     pub const OTHER_ORDERS: usize = 20;
     /// For each campaign. They grow with the passes over the plan, so the first gains come soon.
-    pub const FIRST_STEPS: f64 = 8_000.0;
-    pub const PASSES_TO_DOUBLE: f64 = 4.0;
+    pub const FIRST_STEPS: f64 = 4_000.0;
+    pub const PASSES_TO_DOUBLE: f64 = 3.0;
     pub const MOST_STEPS: f64 = 200_000.0;
-    /// The unit of temperature is these shares of a run and of a setup. The first stage has a random
-    /// multiple of it, and the last a share.
-    pub const TEMPERATURE_PER_RUN: f64 = 0.002;
-    pub const TEMPERATURE_PER_SETUP: f64 = 0.1;
-    pub const HEAT: (f64, f64) = (1.0, 4.0);
-    pub const COOLING: f64 = 0.15;
-    /// For each kg, in steel prices: in the first stage and in the last.
-    pub const MISFIT: (f64, f64) = (3.0, 9.0);
-    /// For each kg outside an order's limits, in steel prices: the range of the first stage, and the
-    /// factor by the last. Low prices let layouts go, and high ones keep the plan close to its start.
-    pub const FIRST_OUTSIDE_KG: (f64, f64) = (0.03, 0.5);
-    pub const OUTSIDE_KG_GROWTH: f64 = 4.0;
-    /// For each such order, in units of temperature.
-    pub const OUTSIDE_ORDER: (f64, f64) = (0.1, 0.5);
-    pub const ORDER_GROWTH: f64 = 0.1;
-    pub const MIX: Mix = Mix {
-        trade_fitting: 16,
-        trade_blindly: 5,
-        trade_compartments: 5,
-        refill: 16,
-        add_or_drop_strips: 4,
-        change_feed: 8,
-        trade_feeds: 5,
-        move_runs: 4,
-        add_or_drop_runs: 3,
-        split: 1,
-        open: 1,
-        weigh_part: 3,
-    };
+}
+
+pub mod reassign {
+    use super::*;
+
+    pub const SHARE: f64 = 1.0;
+    /// Where tolerances are narrow.
+    pub const LEADING_SHARE: f64 = 25.0;
+    pub const DELAY: u64 = 3 * MILLI;
+    pub const FEWEST_LAYOUTS: usize = 4;
+    pub const OTHER_ORDERS: usize = 8;
+    /// Each half of the orders has two to this power combinations. More find more, and take longer.
+    pub const HALF_DOUBLINGS: RangeInclusive<u32> = 10..=14;
+    /// It may offer the chain a plan that is up to this much dearer.
+    pub const SETBACK: f64 = 0.002;
+    /// For each kg of firm shortage, in steel prices.
+    pub const SHORTAGE_PRICE: f64 = 20.0;
+    /// A delivery may cost this much more than the present one.
+    pub const DEAREST_DELIVERY: f64 = 0.02;
+    /// Each search draws how far a count may change, and how much it prefers a delivery that is close
+    /// to the order's weight over one that is close to the present one. Chance adds some strips.
+    pub const REACHES: [u16; 3] = [2, 3, 6];
+    pub const DEARNESS: (f64, f64) = (5.0, 3_000.0);
+    pub const NOISE: f64 = 2.0;
+    /// Of listing one order's deliveries.
+    pub const MOST_NODES: usize = 30_000;
+    /// The share of its width that a full bin may come to leave over.
+    pub const MOST_SLACK: f64 = 0.03;
+    /// Across each of the two bins by which combinations are looked up.
+    pub const CELLS: usize = 128;
+    /// For each combination of the first half.
+    pub const MOST_CHECKS: usize = 100;
 }
 
 pub mod recombine {
@@ -303,6 +426,8 @@ pub mod recombine {
 
     pub const SHARE: f64 = 20.0;
     pub const DELAY: u64 = 4;
+    /// A plan of shorter batches has nothing for it to do.
+    pub const LEAST_RUNS_PER_BATCH: f64 = 1.4;
     /// How many it takes out. More can save more, and are searched less fully.
     pub const LAYOUTS: RangeInclusive<usize> = 3..=7;
     pub const BUDGET: u64 = 2 * MILLI;
@@ -321,8 +446,11 @@ pub mod enumerate {
     pub const FEW_RUNS: u64 = 16;
     pub const LEADING_SHARE: f64 = 60.0;
     pub const FEW_ORDERS: usize = 6;
+    /// Single coils make even a small program hard, so its shares need this few stock lines.
+    pub const FEW_LINES: usize = 6;
+    /// Where the lines are few, and where they are not.
     pub const DELAY: u64 = 5;
-    pub const LARGE_DELAY: u64 = 400 * MILLI;
+    pub const LARGE_DELAY: u64 = 100 * MILLI;
     /// The effort of the first job, which doubles with each.
     pub const BUDGET: u64 = 100;
     pub const CUT_ROUNDS: usize = 5;
@@ -335,10 +463,13 @@ pub mod enumerate {
 }
 
 pub mod squeeze {
+    use super::anneal::Mix;
     use super::*;
 
     pub const SHARE: f64 = 15.0;
     pub const MINOR_SHARE: f64 = 2.0;
+    /// In plain cutting stock, a few dives mostly reach the bound.
+    pub const AFTER_DIVES: u64 = 15 * MILLI;
     /// The most runs that it takes, and the same where it goes first.
     pub const RUNS: usize = 500;
     pub const RUNS_AT_FIRST: usize = 2_500;
@@ -368,6 +499,7 @@ pub mod squeeze {
         trade_fitting: 20,
         trade_blindly: 12,
         trade_compartments: 12,
+        pour: 1,
         refill: 3,
         add_or_drop_strips: 8,
         change_feed: 3,

@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 
-use super::Random;
 use super::bound::Bound;
 use super::incumbent::{Change, Incumbent};
 use super::profile::Profile;
 use super::proof::Proof;
+use super::settings::profile::SETUP_SHARES;
+use super::{Random, between};
 use crate::solver::instance::{FirmPrice, Instance};
 use crate::solver::lp::master::{Formulation, Patterns, WarmStart};
 use crate::solver::plan::{Draft, Score};
@@ -88,6 +89,16 @@ impl<'a> Situation<'a> {
     pub fn warm_start(&self) -> Cow<'_, WarmStart> {
         let of_plan = || Cow::Owned(WarmStart::of_plan(&self.incumbent.best));
         self.proof.root.as_ref().map_or_else(of_plan, |root| Cow::Borrowed(&root.warm_start))
+    }
+
+    /// The first share where setups are a small part of the best plan's cost, the second where they
+    /// are a large one, and otherwise between.
+    pub fn by_setups(&self, shares: (f64, f64)) -> f64 {
+        let of_cost = self.incumbent.setups_cost / self.incumbent.score.cost.max(f64::MIN_POSITIVE);
+        between(
+            shares,
+            ((of_cost - SETUP_SHARES.0) / (SETUP_SHARES.1 - SETUP_SHARES.0)).clamp(0.0, 1.0),
+        )
     }
 
     pub fn halves_cut(&self) -> u64 {

@@ -8,6 +8,8 @@ use highs_sys::HighsInt;
 use super::Program;
 use crate::solver::meter::Meter;
 
+const ROOT_FACTOR: usize = 8;
+
 impl Program {
     /// Returns the model's status.
     pub(super) fn run(&mut self, interrupt: HighsInt, meter: &Meter) -> HighsInt {
@@ -45,7 +47,9 @@ unsafe extern "C" fn on_interrupt_check(
         return;
     }
     let iterations = (state.mip_total_lp_iterations.max(0) as usize).max(watch.iterations);
-    watch.meter.spend((1 + iterations - watch.iterations) * watch.work_per_iteration);
+    // At the root, most of the time goes into finding cuts.
+    let factor = if state.mip_node_count == 0 { ROOT_FACTOR } else { 1 };
+    watch.meter.spend((1 + factor * (iterations - watch.iterations)) * watch.work_per_iteration);
     watch.iterations = iterations;
     reply.user_interrupt = watch.meter.is_exhausted().into();
 }

@@ -30,6 +30,9 @@ use warm_start::Key;
 /// Fewer runs than this are rounding noise.
 const LEAST_RUNS: f64 = 1e-7;
 
+/// The price of a half coil below the least, in dearest runs.
+const MISSING_HALF: f64 = 10.0;
+
 /// Which relaxation to solve.
 #[derive(Clone, Copy, Debug)]
 pub struct Formulation {
@@ -186,6 +189,15 @@ impl<'a> Master<'a> {
         }
         let limits = self.formulation.halves;
         self.halves_row = limits.map(|(least, most)| self.model.row(Key::Halves, least, most));
+        if let Some(row) = self.halves_row {
+            // Keeps the master feasible where the orders cannot take that many coils.
+            self.model.column(
+                Key::MissingHalves.hashed(),
+                MISSING_HALF * self.instance.cost_scale,
+                f64::INFINITY,
+            );
+            self.model.new_columns.entry(row, 1.0);
+        }
     }
 
     /// The feeds that can still make something, each with its runs left.

@@ -19,6 +19,7 @@ use crate::solver::pricing::Worth;
 pub enum Key {
     Stock(usize),
     Halves,
+    MissingHalves,
     /// An order's main row.
     Order(usize),
     /// An order's count of strips of one weight.

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::campaign::Campaign;
-use super::edits::{Editor, Mix};
+use super::edits::Editor;
 use super::state::State;
 use crate::solver::instance::{Instance, SLACK_KG};
 use crate::solver::meter::Meter;

@@ -2,7 +2,7 @@
 
 use crate::solver::instance::{Demand, FirmPrice, Instance, SLACK_KG};
 use crate::solver::plan::Draft;
-use crate::solver::search::settings::anneal::{EASING, MOST_SHORTAGE_URGENCY, MOST_URGENCY};
+use crate::solver::search::settings::anneal::{MOST_SHORTAGE_URGENCY, MOST_URGENCY, ORDER_EASING};
 
 /// A little inside the slack, so that sums in another order still keep a maximum.
 const MARGIN_KG: f64 = 0.9 * SLACK_KG;
@@ -123,7 +123,7 @@ impl Ledger {
             } else if account.is_short() {
                 (account.urgency * (1.0 + growth)).min(MOST_SHORTAGE_URGENCY)
             } else {
-                (account.urgency * (1.0 - EASING * growth)).max(1.0)
+                (account.urgency / (1.0 + ORDER_EASING * growth)).max(1.0)
             };
             self.reprice(order);
         }

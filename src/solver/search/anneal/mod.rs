@@ -10,9 +10,10 @@ mod catalogue;
 mod change;
 mod cooling;
 mod edits;
+mod improve;
 mod ledger;
 mod state;
 
 pub use campaign::{Campaign, DIRECT, Lot};
 pub use cooling::{Cooling, Regime};
-pub use edits::Mix;
+pub use improve::improve;

@@ -1,6 +1,6 @@
 //! Makes a whole new plan from the relaxation.
 
-use super::{Job, Move};
+use super::{Job, Move, doubling};
 use crate::solver::interface::{Phase, Step};
 use crate::solver::plan::{Draft, Score};
 use crate::solver::search::dive::{Diver, Pace, Tactics};
@@ -23,8 +23,9 @@ impl Move for Dive {
     fn share(&self, situation: &Situation, turn: Turn) -> f64 {
         let Situation { profile, proof, .. } = situation;
         let has_time_for_care = CARE * turn.work < turn.all_work.max(EXPECTED_WORK);
-        let has_time_for_windows =
-            profile.is_tidy || !profile.is_large || turn.all_work >= WORK_PER_ROW * profile.rows;
+        let has_time_for_windows = profile.is_tidy
+            || !profile.has_wide_choice
+            || turn.all_work >= WORK_PER_ROW * profile.rows;
         match () {
             () if profile.is_bulk() && proof.root.is_some() => LEADING_SHARE,
             () if !has_time_for_windows || (turn.tries == 1 && !has_time_for_care) => 0.0,
@@ -37,10 +38,15 @@ impl Move for Dive {
         match () {
             () if profile.squeezes_first() && profile.is_large => AFTER_SQUEEZES,
             () if profile.is_slow_to_relax() && !profile.is_bulk() && !profile.squeezes_first() => {
-                0
+                1
             }
             () => 2,
         }
+    }
+
+    fn budget(&self, profile: &Profile, turn: Turn) -> u64 {
+        let is_needed = profile.is_tidy || profile.is_bulk();
+        if is_needed { u64::MAX } else { doubling(BUDGET.max(BUDGET_PER_ROW * profile.rows), turn) }
     }
 
     fn run(&self, Job { situation, turn, random, meter, early_plan, found }: Job) -> Option<()> {

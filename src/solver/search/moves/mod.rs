@@ -5,6 +5,7 @@ mod class_bound;
 mod dive;
 mod enumerate;
 mod neighbourhood_dive;
+mod reassign;
 mod recombine;
 mod relax;
 mod round_coils;
@@ -15,6 +16,7 @@ use super::Random;
 use super::incumbent::Aim::{Cheapest, FewerCoils};
 use super::profile::Profile;
 use super::schedule::Turn;
+use super::settings::tempers::{LOOSE, STRICT};
 use super::situation::{Finding, Situation};
 use crate::solver::interface::{Phase, Step};
 use crate::solver::meter::{MILLI, Meter};
@@ -27,14 +29,17 @@ pub static ALL: &[&dyn Move] = &[
     &relax::Relax,
     &dive::Dive,
     &squeeze::Squeeze,
-    &Anneal { size: 12 },
-    &Anneal { size: 4 },
-    &Anneal { size: 36 },
+    &Anneal { size: 15, temper: &STRICT },
+    &Anneal { size: 18, temper: &LOOSE },
+    &Anneal { size: 5, temper: &STRICT },
+    &Anneal { size: 6, temper: &LOOSE },
+    &Anneal { size: 45, temper: &STRICT },
     &shortage_bound::ShortageBound,
     &round_coils::RoundCoils,
     &class_bound::ClassBound,
     &enumerate::Enumerate,
     &recombine::Recombine,
+    &reassign::Reassign,
     &NeighbourhoodDive { runs: 3, aim: Cheapest },
     &NeighbourhoodDive { runs: 3, aim: FewerCoils },
     &NeighbourhoodDive { runs: 6, aim: Cheapest },

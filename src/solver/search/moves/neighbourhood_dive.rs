@@ -4,13 +4,15 @@ use super::{Job, Move};
 use crate::solver::interface::{Phase, Step};
 use crate::solver::lp::master::{Formulation, WarmStart};
 use crate::solver::plan::{Draft, Score};
+use crate::solver::search::anneal::improve;
 use crate::solver::search::dive::{Diver, Pace, Tactics};
-use crate::solver::search::incumbent::{Aim, Change};
+use crate::solver::search::incumbent::Aim;
 use crate::solver::search::neighbourhood::{Extras, Neighbourhood};
 use crate::solver::search::profile::Profile;
 use crate::solver::search::schedule::Turn;
 use crate::solver::search::selection::{Selection, Size};
 use crate::solver::search::settings::neighbourhood_dive::*;
+use crate::solver::search::settings::tempers::STRICT;
 use crate::solver::search::situation::{Finding, Situation};
 
 pub struct NeighbourhoodDive {
@@ -35,8 +37,11 @@ impl Move for NeighbourhoodDive {
             Aim::FewerCoils if saves_coils => SHARE,
             Aim::FewerCoils => 0.0,
             Aim::Cheapest if saves_coils && profile.only_coils_count => 0.0,
-            Aim::Cheapest if saves_coils || profile.has_dear_setups => MINOR_SHARE,
-            Aim::Cheapest => SHARE,
+            Aim::Cheapest if saves_coils || profile.has_dear_setups || profile.has_wide_choice => {
+                MINOR_SHARE
+            }
+            Aim::Cheapest if profile.is_tidy => SHARE,
+            Aim::Cheapest => situation.by_setups(SHARES),
         }
     }
 
@@ -55,18 +60,27 @@ impl Move for NeighbourhoodDive {
         let extras = Extras { stock_lines: self.runs + SPARE_LINES, orders: OTHER_ORDERS };
         let part = Neighbourhood::new(whole, selection, extras, random, meter);
 
-        let mut best = None::<(Score, Change)>;
-        let tactics = self.tactics(situation, &part);
-        let mut diver =
-            Diver::new(&part.instance, situation.profile.lattice, tactics, random, meter);
-        diver.dive(Draft::empty(&part.instance), &WarmStart::of_plan(&part.plan), &mut |runs| {
-            let change = part.change(runs, self.aim);
-            let score = self.aim.score(whole, &change.plan);
+        let mut best = None::<(Score, Draft)>;
+        let keep_better = |best: &mut Option<(Score, Draft)>, runs: &Draft| {
+            let score = self.aim.score(whole, &part.change(runs, self.aim).plan);
             if best.as_ref().is_none_or(|(best, _)| score.beats(best)) {
-                best = Some((score, change));
+                *best = Some((score, runs.clone()));
             }
+        };
+        let (instance, tactics) = (&part.instance, self.tactics(situation, &part));
+        let mut diver = Diver::new(instance, situation.profile.lattice, tactics, random, meter);
+        diver.dive(Draft::empty(instance), &WarmStart::of_plan(&part.plan), &mut |runs| {
+            keep_better(&mut best, runs)
         });
-        found(Finding::Change(best?.1));
+
+        let (old, new) = (part.plan.score(instance), &best.as_ref()?.1);
+        if !situation.profile.is_tidy
+            && new.score(instance).is_within(POLISH_HOPE * old.cost, &old)
+            && let Some(runs) = improve(instance, new, &STRICT, POLISH_STEPS, random, meter)
+        {
+            keep_better(&mut best, &runs);
+        }
+        found(Finding::Change(part.change(&best?.1, self.aim)));
         Some(())
     }
 }

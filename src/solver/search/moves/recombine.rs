@@ -22,7 +22,6 @@ use crate::solver::search::neighbourhood::{Extras, Neighbourhood};
 use crate::solver::search::profile::Profile;
 use crate::solver::search::schedule::Turn;
 use crate::solver::search::selection::{Selection, Size};
-use crate::solver::search::settings::knob;
 use crate::solver::search::settings::recombine::*;
 use crate::solver::search::situation::{Finding, Situation};
 
@@ -38,8 +37,9 @@ impl Move for Recombine {
     }
 
     fn share(&self, Situation { profile, incumbent, .. }: &Situation, _: Turn) -> f64 {
-        let has_repeats = incumbent.best.runs() > incumbent.best.batches().len() as u64;
-        if profile.has_setups && has_repeats { knob("rcshare", SHARE) } else { 0.0 }
+        let has_repeats = incumbent.best.runs() as f64
+            >= LEAST_RUNS_PER_BATCH * incumbent.best.batches().len() as f64;
+        if profile.has_setups && has_repeats { SHARE } else { 0.0 }
     }
 
     fn delay(&self, _: &Profile) -> u64 {
@@ -47,15 +47,12 @@ impl Move for Recombine {
     }
 
     fn budget(&self, _: &Profile, _: Turn) -> u64 {
-        (knob("rcbudget", 1.0) * BUDGET as f64) as u64
+        BUDGET
     }
 
     fn run(&self, Job { situation, random, meter, found, .. }: Job) -> Option<()> {
         let (whole, plan) = (situation.instance, situation.incumbent.head(Aim::Cheapest));
-        let layouts = random.random_range(
-            knob("rc0", *LAYOUTS.start() as f64) as usize
-                ..=knob("rc1", *LAYOUTS.end() as f64) as usize,
-        );
+        let layouts = random.random_range(LAYOUTS);
         let mut selection = Selection::new(whole, plan, Size::Layouts(layouts), random, meter);
         selection.keep_first_feed(whole);
         let part = Neighbourhood::new(whole, selection, Extras::NONE, random, meter);

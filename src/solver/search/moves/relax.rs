@@ -27,9 +27,15 @@ impl Move for Relax {
         }
     }
 
-    /// Just behind a move that gives a first plan sooner.
+    /// Behind the moves that give a good plan sooner.
     fn delay(&self, profile: &Profile) -> u64 {
-        u64::from(profile.squeezes_first() || (profile.is_slow_to_relax() && !profile.is_bulk()))
+        match () {
+            () if profile.is_bulk() => 0,
+            () if profile.is_slow_to_relax() && !profile.is_tidy => DELAY_PER_ROW * profile.rows,
+            () if profile.squeezes_first() => 1,
+            () if profile.is_slow_to_relax() => 2,
+            () => 0,
+        }
     }
 
     fn budget(&self, profile: &Profile, turn: Turn) -> u64 {

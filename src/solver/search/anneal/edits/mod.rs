@@ -13,32 +13,7 @@ use super::change::Change;
 use super::state::State;
 use crate::solver::instance::{Feed, Instance};
 use crate::solver::search::Random;
-use crate::solver::search::settings::anneal::{FEW_FEEDS, PARTNERS_TRIED};
-
-/// How often each edit is tried. One that the instance has no use for is left out.
-#[derive(Clone, Copy, Default)]
-pub struct Mix {
-    pub trade_fitting: usize,
-    pub trade_blindly: usize,
-    pub trade_compartments: usize,
-    pub refill: usize,
-    pub add_or_drop_strips: usize,
-    pub change_feed: usize,
-    pub trade_feeds: usize,
-    pub move_runs: usize,
-    pub add_or_drop_runs: usize,
-    pub split: usize,
-    pub open: usize,
-    pub weigh_part: usize,
-}
-
-impl Mix {
-    /// Leaves out the edits that alter what is made, where all runs weigh the same.
-    pub fn trades_only(self) -> Self {
-        let Self { trade_fitting, trade_blindly, trade_compartments, .. } = self;
-        Self { trade_fitting, trade_blindly, trade_compartments, ..Self::default() }
-    }
-}
+use crate::solver::search::settings::anneal::{FEW_FEEDS, Mix, PARTNERS_TRIED};
 
 /// Changes the campaign at a place, which is not empty. `None` if what it drew cannot be done.
 type Edit<'a> = fn(&mut Editor<'a>, &State, usize) -> Option<()>;
@@ -61,10 +36,11 @@ impl<'a> Editor<'a> {
             instance.materials.iter().any(|material| !material.groups.is_empty());
         let (has_setups, has_feeds) = (instance.setup_cost > 0.0, instance.feeds.len() > 1);
         let has_parts = instance.feeds.iter().any(Feed::is_part);
-        let edits: [(Edit, usize, bool); 12] = [
+        let edits: [(Edit, usize, bool); 13] = [
             (Self::trade_fitting, mix.trade_fitting, true),
             (Self::trade_blindly, mix.trade_blindly, true),
             (Self::trade_compartments, mix.trade_compartments, has_compartments),
+            (Self::pour, mix.pour, has_compartments),
             (Self::refill, mix.refill, true),
             (Self::add_or_drop_strips, mix.add_or_drop_strips, true),
             (Self::change_feed, mix.change_feed, has_feeds),

@@ -126,6 +126,40 @@ impl Editor<'_> {
         self.copy_slot(1, mine, slot)
     }
 
+    /// Moves as many strips of a slot as fit into another of their group, mostly in the same campaign.
+    /// Where strips are narrow, nothing else can empty a compartment.
+    pub(super) fn pour(&mut self, state: &State, first: usize) -> Option<()> {
+        let mine = &state.campaigns[first];
+        let lead = self.any(&mine.strips)?;
+        let from = usize::from(lead.slot);
+        let second = match self.one_in(2) {
+            true => first,
+            false => self.partner(state, first, |this, other| {
+                this.slot_like(other, lead.order, 0).is_some()
+            })?,
+        };
+        let (theirs, side) = (&state.campaigns[second], usize::from(second != first));
+        let start = self.below(theirs.slots.len());
+        let to = self
+            .slot_like(theirs, lead.order, start)
+            .filter(|&to| (second, to) != (first, from))?;
+        let spare =
+            if second == first { mine.slots[from].width } else { state.measures[second].spare };
+        let mut room = self.room(theirs, to, spare);
+        [first, second][..=side].iter().for_each(|&place| self.include(state, place));
+        for place in
+            (0..mine.strips.len()).rev().filter(|&it| usize::from(mine.strips[it].slot) == from)
+        {
+            let width = self.catalogue.width(mine.strips[place].order);
+            if width <= room {
+                let order = self.change.take(0, place);
+                self.put(side, Some(to), order)?;
+                room -= width;
+            }
+        }
+        Some(())
+    }
+
     pub(super) fn empty(&mut self, side: usize, slot: usize) {
         for place in (0..self.change.campaigns[side].strips.len()).rev() {
             if usize::from(self.change.campaigns[side].strips[place].slot) == slot {

@@ -38,6 +38,7 @@ impl Move for Enumerate {
     fn share(&self, Situation { instance, proof, incumbent, .. }: &Situation, turn: Turn) -> f64 {
         match () {
             () if turn.under_way > 0 || !proof.has_root() || proof.is_enumerated => 0.0,
+            () if instance.stock.len() > FEW_LINES => SHARE,
             () if instance.demands.len() <= FEW_ORDERS => LEADING_SHARE,
             () if incumbent.best.runs() < FEW_RUNS => SMALL_SHARE,
             () => SHARE,
@@ -45,7 +46,7 @@ impl Move for Enumerate {
     }
 
     fn delay(&self, profile: &Profile) -> u64 {
-        if profile.is_large { LARGE_DELAY } else { DELAY }
+        if profile.is_large || profile.stock_lines > FEW_LINES { LARGE_DELAY } else { DELAY }
     }
 
     fn budget(&self, _: &Profile, turn: Turn) -> u64 {

@@ -17,7 +17,6 @@ use crate::solver::search::greedy::complete;
 use crate::solver::search::profile::Profile;
 use crate::solver::search::schedule::Turn;
 use crate::solver::search::selection::{Selection, Size};
-use crate::solver::search::settings::knob;
 use crate::solver::search::settings::squeeze::*;
 use crate::solver::search::situation::{Finding, Situation};
 use crate::solver::search::{Random, between};
@@ -46,7 +45,11 @@ impl Move for Squeeze {
     }
 
     fn delay(&self, profile: &Profile) -> u64 {
-        if profile.squeezes_first() { 0 } else { 3 }
+        match () {
+            () if profile.squeezes_first() => 0,
+            () if profile.only_coils_count && !profile.is_large => AFTER_DIVES,
+            () => 3,
+        }
     }
 
     fn run(&self, Job { situation, turn, random, meter, found, .. }: Job) -> Option<()> {
@@ -57,9 +60,7 @@ impl Move for Squeeze {
         let cram = Cram {
             most_halves: halves_to_shed(situation, turn, random),
             tight_first: !(turn.tries + 1).is_multiple_of(SQUEEZES_PER_PLAIN_ONE),
-            steps_per_run: (knob("sq", 1.0)
-                * (FIRST_STEPS + FURTHER_STEPS * turn.tries as usize).min(MOST_STEPS) as f64)
-                as usize,
+            steps_per_run: (FIRST_STEPS + FURTHER_STEPS * turn.tries as usize).min(MOST_STEPS),
         };
         let campaigns = cram.campaigns(instance, &mut rest, &taken, random, meter)?;
         let regime = regime(instance, cram.steps_per_run * campaigns.len(), random);
@@ -77,19 +78,12 @@ fn regime(instance: &Instance, steps: usize, random: &mut Random) -> Regime {
     let (scale, steel, has_one_feed) =
         (instance.cost_scale, instance.steel_price(), instance.feeds.len() == 1);
     let heat = between((1.0, MOST_HEAT), random.random());
-    let mut mix = MIX;
-    mix.trade_fitting = knob("sqtf", mix.trade_fitting as f64) as usize;
-    mix.trade_blindly = knob("sqtb", mix.trade_blindly as f64) as usize;
-    mix.refill = knob("sqrf", mix.refill as f64) as usize;
     Regime {
         steps,
         // With one feed, apportioning has settled which strips there are.
-        mix: if has_one_feed { mix.trades_only() } else { mix },
+        mix: if has_one_feed { MIX.trades_only() } else { MIX },
         spare_places: 0,
-        temperature: (
-            knob("sqt0", 1.0) * scale * TEMPERATURE.0 * heat,
-            knob("sqt1", 1.0) * scale * TEMPERATURE.1 * heat.sqrt(),
-        ),
+        temperature: (scale * TEMPERATURE.0 * heat, scale * TEMPERATURE.1 * heat.sqrt()),
         misfit: (steel * MISFIT.0, steel * MISFIT.1),
         outside_kg: (steel * OUTSIDE_KG, steel * OUTSIDE_KG),
         outside_order: (scale * OUTSIDE_ORDER, scale * OUTSIDE_ORDER),

@@ -4,23 +4,37 @@
 //! and each order's runs stay close together. A strip is charged for what it leaves of its order: a
 //! rest that no strips can make, or only with surplus.
 
+mod need;
+mod shelf;
+
 use std::cmp::Reverse;
 use std::mem::discriminant;
 
 use itertools::Itertools;
+use rand::SeedableRng;
 
+use super::Random;
 use super::floors::overhead_of_usable_kg;
 use super::settings::greedy::*;
-use crate::solver::instance::{Demand, Extent, Feed, FirmPrice, Instance, SLACK_KG, scramble};
+use crate::solver::instance::{Demand, Extent, Feed, Instance, scramble};
 use crate::solver::meter::Meter;
 use crate::solver::plan::{Batch, Draft, Pattern};
-use crate::solver::pricing::{ExactOracle, FeedPricer, Request, Worth};
-
-/// With the index of its group, if it needs a compartment.
-type Order = (usize, Option<usize>);
+use crate::solver::pricing::{ExactOracle, FeedPricer, Request};
+use need::Need;
+use shelf::{Order, Shelf};
 
 /// Adds runs until no order gains from another, or the meter runs out.
 pub fn complete(instance: &Instance, draft: Draft, meter: &Meter) -> Draft {
+    complete_part(instance, draft, instance.demands.len(), meter)
+}
+
+/// The same for one part of a book of this many orders, which sets the haste.
+pub fn complete_part(
+    instance: &Instance,
+    draft: Draft,
+    orders_in_book: usize,
+    meter: &Meter,
+) -> Draft {
     let is_short = |order: usize| draft.demand(instance, order).min_kg > 0.0;
     let mut shelves = Shelf::all(instance, &draft);
     let mut sources = vec![Vec::new(); instance.demands.len()];
@@ -35,12 +49,12 @@ pub fn complete(instance: &Instance, draft: Draft, meter: &Meter) -> Draft {
         }
     }
     let short = (0..sources.len()).filter(|&order| !sources[order].is_empty()).collect_vec();
-    let slices = short.len().div_ceil(ORDERS_PER_SLICE) as u64;
     let queue = short.iter().copied().sorted_by_cached_key(|&order| {
         let (demand, sources) = (&instance.demands[order], &sources[order]);
         let choice: usize = sources.iter().map(|&(shelf, _)| shelves[shelf].feeds.len()).sum();
-        let slice = (slices > 1).then(|| (sources[0], scramble(order as u64) % slices));
-        (!demand.is_firm(), Reverse(demand.priority), choice, slice, Reverse(order))
+        // Widest first would leave a long queue's narrow orders no wide companions.
+        let lot = (short.len() > 2 * COMPANIONS).then(|| (sources[0], scramble(order as u64)));
+        (!demand.is_firm(), Reverse(demand.priority), choice, lot, Reverse(order))
     });
     let queue = queue.collect_vec();
     for &order in queue.iter().rev() {
@@ -55,10 +69,11 @@ pub fn complete(instance: &Instance, draft: Draft, meter: &Meter) -> Draft {
         draft,
         shelves,
         has_had_turn: vec![false; instance.demands.len()],
+        tries: (TRIES_IN_ALL / orders_in_book.max(1)).clamp(1, FEEDS_TRIED),
         is_thorough: queue.len() <= FEW_ORDERS,
-        firm_price: FirmPrice::Overriding(instance.overriding_firm_price()),
+        random: Random::seed_from_u64(0),
         pricer: FeedPricer::default(),
-        oracle: ExactOracle::default(),
+        oracle: ExactOracle::minding_knives(),
         meter,
     };
     for order in queue {
@@ -71,64 +86,15 @@ pub fn complete(instance: &Instance, draft: Draft, meter: &Meter) -> Draft {
     greedy.draft
 }
 
-/// The coils of one material, and the orders that they can make. Each list has its first entry last.
-#[derive(Clone, Default)]
-struct Shelf {
-    /// By the overhead that their kg bear.
-    feeds: Vec<usize>,
-    /// The range that most of their loads lie in.
-    loads: (f64, f64),
-    waiting: Vec<Order>,
-    /// Orders that need nothing more, but may take it.
-    fillers: Vec<Order>,
-}
-
-impl Shelf {
-    fn all(instance: &Instance, draft: &Draft) -> Vec<Self> {
-        let mut shelves = vec![Self::default(); instance.materials.len()];
-        for feed in (0..instance.feeds.len()).filter(|&feed| draft.runs_left(instance, feed) > 0) {
-            shelves[instance.feeds[feed].material].feeds.push(feed);
-        }
-        for shelf in shelves.iter_mut().filter(|shelf| !shelf.feeds.is_empty()) {
-            let loads = shelf.feeds.iter().map(|&feed| instance.feeds[feed].load);
-            let loads = loads.sorted_by(f64::total_cmp).collect_vec();
-            let rare = (RARE_LOADS * loads.len() as f64) as usize;
-            shelf.loads = (loads[rare], loads[loads.len() - 1 - rare]);
-            // A part is given its weight later, so one of its two feeds will do.
-            shelf.feeds.retain(|&feed| instance.feeds[feed].load == instance.feeds[feed].loads().1);
-            shelf.feeds.sort_by_cached_key(|&feed| {
-                let overhead = overhead_of_usable_kg(&instance.feeds[feed]).max(0.0) as f32;
-                Reverse((overhead.to_bits(), scramble(feed as u64)))
-            });
-        }
-        shelves
-    }
-
-    /// The surplus that the order is bound to get from these coils, or `dead_end` if it cannot be met.
-    fn outlook(&self, demand: &Demand, dead_end: f64) -> f64 {
-        if demand.min_kg == 0.0 {
-            return 0.0;
-        }
-        let width = demand.width.nanometres() as f64;
-        let strips = ((demand.min_kg - SLACK_KG) / (width * self.loads.1)).ceil();
-        let least_kg = strips * width * self.loads.0;
-        let giving_up = demand.shortage_price.map_or(dead_end, |price| price * demand.min_kg);
-        if demand.allows(least_kg) {
-            demand.surplus_cost(least_kg).min(giving_up)
-        } else {
-            giving_up
-        }
-    }
-}
-
 struct Greedy<'a> {
     instance: &'a Instance,
     draft: Draft,
     shelves: Vec<Shelf>,
     has_had_turn: Vec<bool>,
-    /// Whether to try all feeds of the shortlist, and not just until one wastes little.
+    tries: usize,
+    /// Whether to use all tries, and not just until one wastes little.
     is_thorough: bool,
-    firm_price: FirmPrice,
+    random: Random,
     pricer: FeedPricer,
     oracle: ExactOracle,
     meter: &'a Meter<'a>,
@@ -139,29 +105,12 @@ impl Greedy<'_> {
         let instance = self.instance;
         let (mut best, mut patterns) = (None::<(f64, Pattern)>, 0);
         for (index, feed) in self.feeds_for(focus, sources).into_iter().take(MOST_FEEDS_TRIED) {
-            let shortlist = self.shortlist(feed.material);
-            let shelf = &self.shelves[feed.material];
-            let need = Need { instance, draft: &self.draft, shelf, feed: &feed, focus, shortlist };
-            let request = Request { above: 0.0, fills: 1, node_limit: NODE_LIMIT };
-            let fill = self
-                .pricer
-                .price((instance, &feed), &need, &mut self.oracle, request, self.meter)
-                .fills
-                .pop();
-            let pattern =
-                fill.and_then(|fill| Pattern::on(instance, (index, &feed), fill.slitting));
-            self.meter.spend(WORK_PER_TRY);
-            let Some((waste, pattern)) =
-                pattern.and_then(|it| Some((need.waste(&it, self.firm_price)?, it)))
-            else {
-                continue;
-            };
-            let is_good = waste <= overhead_of_usable_kg(&feed) + SMALL_WASTE * need.steel_price();
+            let Some((waste, pattern)) = self.pattern_for(focus, index, &feed) else { continue };
+            let steel_price = instance.cost_scale / feed.kg(feed.limits.usable_width);
+            let is_good = waste <= overhead_of_usable_kg(&feed) + SMALL_WASTE * steel_price;
             best = best.filter(|(least, _)| *least <= waste).or(Some((waste, pattern)));
             patterns += 1;
-            if patterns == FEEDS_TRIED
-                || (!self.is_thorough && (is_good || patterns == HASTY_FEEDS_TRIED))
-            {
+            if patterns == self.tries || (is_good && !self.is_thorough) {
                 break;
             }
         }
@@ -172,6 +121,48 @@ impl Greedy<'_> {
         });
         let runs = needed.fold(self.draft.room_for(instance, &pattern), u32::min).max(1);
         Some(Batch { pattern: pattern.into(), runs })
+    }
+
+    /// With its waste. `None` if the feed has no pattern with the order that pays.
+    fn pattern_for(&mut self, focus: usize, index: usize, feed: &Feed) -> Option<(f64, Pattern)> {
+        let (instance, shortlist) = (self.instance, &self.shortlist(feed.material));
+        let Self { draft, shelves, pricer, oracle, meter, random, .. } = self;
+        let shelf = &shelves[feed.material];
+        let mut need = Need {
+            instance,
+            draft,
+            shelf,
+            feed,
+            shortlist,
+            focus,
+            forces_focus: false,
+            placed: Vec::new(),
+        };
+        let mut fill = |need: &Need, rest: &Feed| {
+            meter.spend(WORK_PER_TRY);
+            let request = Request { above: 0.0, fills: 1, node_limit: NODE_LIMIT };
+            let mut slitting =
+                pricer.price((instance, rest), need, oracle, request, meter).fills.pop()?.slitting;
+            slitting.direct.extend(&need.placed);
+            let pattern = Pattern::on(instance, (index, feed), slitting)?;
+            Some((need.waste(&pattern)?, pattern))
+        };
+        let is_full = |(_, pattern): &(f64, Pattern)| {
+            pattern.shape.width.mm() >= FULL * feed.limits.usable_width.mm()
+        };
+        if shortlist.len() > FEW_ORDERS
+            && let Some(rest) = need.place_sample(random)
+            && let Some(found) = fill(&need, &rest).filter(is_full)
+        {
+            return Some(found);
+        }
+        need.placed.clear();
+        // Pricing would count a bonus on the first strip once for each compartment, so that comes last.
+        let is_direct = instance.materials[feed.material].group_of(focus).is_none();
+        [false, true].into_iter().skip(is_direct.into()).find_map(|forces_focus| {
+            need.forces_focus = forces_focus;
+            fill(&need, feed)
+        })
     }
 
     /// Feeds that can make the order, those that suit its weight first. Whole coils, halves and parts
@@ -254,74 +245,4 @@ fn weighed_for(feed: &Feed, demand: &Demand) -> Feed {
     let allowed = demand.section_limits.loads(feed).map(|(_, (from, to))| wanted.clamp(from, to));
     let nearest = allowed.min_by(|a, b| (a - wanted).abs().total_cmp(&(b - wanted).abs()));
     feed.with_load(nearest.unwrap_or(wanted))
-}
-
-/// Values a strip by the shortage that it cures, less its surplus and what it does to the outlook.
-struct Need<'a> {
-    instance: &'a Instance,
-    draft: &'a Draft,
-    shelf: &'a Shelf,
-    feed: &'a Feed,
-    focus: usize,
-    shortlist: Vec<Order>,
-}
-
-impl Need<'_> {
-    fn steel_price(&self) -> f64 {
-        self.instance.cost_scale
-            / self.feed.with_load(self.shelf.loads.1).kg(self.feed.limits.usable_width)
-    }
-
-    /// What further kg of an order cost now and later.
-    fn harm(&self, demand: &Demand, kg: f64) -> f64 {
-        let outlook =
-            |demand: &Demand| self.shelf.outlook(demand, DEAD_END * self.instance.cost_scale);
-        demand.surplus_cost(kg) + outlook(&demand.after(kg)) - outlook(demand)
-    }
-
-    /// The cost of a run for each kg of shortage that it cures. `None` if the run does not pay.
-    fn waste(&self, pattern: &Pattern, firm_price: FirmPrice) -> Option<f64> {
-        let mut cost = pattern.cost + self.feed.cost.per_layout;
-        let (mut cured_kg, mut change) = (0.0, cost);
-        for (order, kg) in pattern.yields(self.instance) {
-            let demand = self.draft.demand(self.instance, order);
-            cost += self.harm(&demand, kg).max(0.0);
-            cured_kg += if demand.min_kg > 0.0 { kg.min(demand.full_kg()) } else { 0.0 };
-            change += demand.cost(kg, firm_price) - demand.cost(0.0, firm_price);
-        }
-        let serves_focus = pattern.totals.iter().any(|strips| strips.order == self.focus);
-        let is_firm = self.instance.demands[self.focus].is_firm();
-        (serves_focus && (is_firm || change < 0.0)).then_some(cost / cured_kg)
-    }
-}
-
-impl Worth for Need<'_> {
-    fn most(&self, feed: &Feed, order: usize) -> u32 {
-        self.draft.demand(self.instance, order).sufficient_strips(feed)
-    }
-
-    fn value(&self, order: usize, strip_kg: f64, count: u32) -> f64 {
-        let demand = self.draft.demand(self.instance, order);
-        let kg = strip_kg * f64::from(count);
-        // Wide strips are worth more, as they are the hardest to place at the end.
-        let urgent =
-            self.steel_price() * (1.0 + demand.width.mm() / self.feed.limits.usable_width.mm());
-        let cure = match demand.shortage_price {
-            Some(price) => price.min(urgent) * kg.min(demand.min_kg),
-            None => {
-                urgent * demand.importance * kg.min((demand.min_kg / strip_kg).ceil() * strip_kg)
-            }
-        };
-        // The first strip of the order in hand outweighs everything else.
-        let first = || 10.0 * self.instance.cost_scale + demand.surplus_cost(strip_kg);
-        cure - self.harm(&demand, kg) + if order == self.focus { first() } else { 0.0 }
-    }
-
-    fn is_linear(&self, _: usize) -> bool {
-        false
-    }
-
-    fn shortlist(&self) -> Option<&[Order]> {
-        Some(&self.shortlist)
-    }
 }
