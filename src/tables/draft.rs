@@ -7,9 +7,9 @@ use super::faults::{FileFaults, quoted, some_of};
 use super::fields::{Kind, Role, Target};
 use super::header::{Header, Heading};
 use super::open::Table;
-use super::records::{doubts, join_lines};
+use super::records::{join_lines, unread};
 use super::sheet::{Cell, Row, column_letters};
-use super::values::numbers::is_number;
+use super::values::numbers::is_pair_of_sizes;
 use crate::report::printable;
 
 pub const INTRODUCTION: &str = "\
@@ -68,7 +68,7 @@ impl Draft<'_> {
             self.offer(false, "hidden_rows = \"skip\"".to_owned(), "some rows are hidden");
         }
         for heading in
-            layout.unread.iter().filter(|heading| doubts::is_status(heading)).take(MOST_COLUMNS)
+            layout.unread.iter().filter(|heading| unread::is_status(heading)).take(MOST_COLUMNS)
         {
             let values = self.values(heading).take(12).map(|value| literal(&value)).join(", ");
             let line = format!("take.{} = [{values}]", self.reference(heading));
@@ -144,10 +144,7 @@ impl Draft<'_> {
     fn unread(&mut self, layout: &Layout) {
         let unread = || layout.unread.iter().take(MOST_COLUMNS);
         let is_size = |heading: &&Heading| {
-            let first = self.values(heading).next().unwrap_or_default();
-            first
-                .split_once(['x', 'X', '×', '*'])
-                .is_some_and(|(a, b)| is_number(a.trim()) && is_number(b.trim()))
+            self.values(heading).next().is_some_and(|first| is_pair_of_sizes(&first))
         };
         for heading in unread().filter(is_size).collect_vec() {
             for (field, part) in [("thickness_mm", 1), ("width_mm", 2)] {

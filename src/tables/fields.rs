@@ -12,7 +12,7 @@ pub struct Schema {
     pub list: &'static str,
     pub most_records: usize,
     /// What the name of its sheet is likely to contain.
-    pub sheet_words: &'static [&'static str],
+    sheet_words: &'static [&'static str],
     /// What a column of amounts may measure.
     pub amounts: &'static [Dimension],
     /// The id comes first, the width second and the weight third.
@@ -131,7 +131,9 @@ pub static COILS: Schema = Schema {
         field("id", Kind::Text, "id coil coilid coilno coilnr coilnumber")
             .or_at_last("inventoryid stockid tag tagno tagnumber coiltag serialno"),
         number("width_mm", &[Length], "width coilwidth"),
-        number("weight_kg", &[Weight], "weight coilweight netweight weighteach").is(Role::Amount),
+        number("weight_kg", &[Weight], "weight coilweight netweight weighteach")
+            .or_with_unit("quantity qty")
+            .is(Role::Amount),
         number("quantity", &[Count], "quantity qty count").is(Role::Amount),
         number("thickness_mm", &[Length], "thickness coilthickness thk")
             .or_with_unit("gauge")
@@ -173,6 +175,14 @@ impl Schema {
 
     pub fn is_orders(&self) -> bool {
         self.list == ORDERS.list
+    }
+
+    pub fn other(&self) -> &'static Self {
+        if self.is_orders() { &COILS } else { &ORDERS }
+    }
+
+    pub fn suits_sheet_name(&self, name: &str) -> bool {
+        self.sheet_words.iter().any(|word| name.to_lowercase().contains(word))
     }
 }
 

@@ -38,6 +38,15 @@ pub fn note_on_owners(problem: &Problem) -> Option<String> {
     })
 }
 
+/// A tag that no coil has counts as blank, which hides a name that is spelt in two ways.
+pub fn note_on_tags(problem: &Problem) -> Option<String> {
+    let in_stock: HashSet<_> = problem.coils.iter().flat_map(|coil| coil.tags.keys()).collect();
+    let wanted = problem.orders.iter().flat_map(|order| &order.accepts).map(|rule| &rule.tag);
+    let absent = wanted.filter(|tag| !in_stock.contains(tag)).unique();
+    let absent = some_of(absent.map(|tag| quoted(tag)), 5);
+    (!absent.is_empty()).then(|| format!("no coil has the tag {absent}, by which orders choose"))
+}
+
 fn values(cells: &[String], in_stock: &HashSet<&str>) -> Vec<String> {
     let split = |text: &str, separators: &[char]| -> Vec<String> {
         if in_stock.contains(text) {

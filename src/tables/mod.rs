@@ -33,7 +33,7 @@ pub use file::File;
 use header::meaning::unit_in;
 pub use mapping::{ColumnFlag, Mapping, encoding_named, read_mapping};
 use open::Table;
-use records::{Places, doubts};
+use records::{Places, doubts, stock};
 use values::measure::Units;
 use values::numbers::Convention;
 pub use values::numbers::DecimalMark;
@@ -87,8 +87,13 @@ pub fn read_problem(
     let mut problem = proto::Problem { orders, coils, plant: settings.plant, horizon };
     lists::split(&mut problem);
     notes.extend(
-        lists::note_on_owners(&problem).map(|note| format!("{}: {note}", coil_places.name)),
+        [lists::note_on_owners(&problem), lists::note_on_tags(&problem)]
+            .into_iter()
+            .flatten()
+            .map(|note| format!("{}: {note}", coil_places.name)),
     );
+    stock::settle(&mut problem.coils, &coil_places, notes)?;
+    notes.extend(doubts::on_empty_book(&problem.orders, &order_places));
     doubts::on_maximums(&problem.orders, &order_places, notes)?;
     validate(&problem, &order_places, &coil_places, files.plant).or(problem)
 }

@@ -22,7 +22,7 @@ impl Table<'_> {
     pub fn open(&self, notes: &mut Vec<String>) -> Result<Sheet, FileFaults> {
         let file = self.file;
         if sheet::is_workbook(&file.bytes) {
-            let name = self.mapping.sheet.clone().map_or_else(|| self.choose_sheet(), Ok)?;
+            let name = self.mapping.sheet.clone().map_or_else(|| self.choose_sheet(notes), Ok)?;
             return read_sheet(file, &name);
         }
         let decoded = sheet::decode(&file.bytes, self.mapping.encoding);
@@ -61,7 +61,7 @@ impl Table<'_> {
         self.search(sheet).map_or(0, |(_, named)| named)
     }
 
-    fn choose_sheet(&self) -> Result<String, FileFaults> {
+    fn choose_sheet(&self, notes: &mut Vec<String>) -> Result<String, FileFaults> {
         let tops = |_: &str, is_visible| if is_visible { Depth::Top } else { Depth::Skip };
         let sheets = sheet::read_workbook(&self.file.bytes, &tops)
             .map_err(|cause| self.file.fault(cause))?;
@@ -69,15 +69,15 @@ impl Table<'_> {
             let (header, named) = self.search(sheet).unzip();
             let layout = header.map(|header| Layout::of(sheet, &header, self.schema, self.mapping));
             let layout = layout.filter(|layout| layout.faults.is_empty());
-            let name = sheet.name.to_lowercase();
-            let is_named_so = self.schema.sheet_words.iter().any(|word| name.contains(word));
+            let is_named_so = self.schema.suits_sheet_name(&sheet.name);
             // A sheet with the right name wins even with a faulty header, or the fault would go unseen.
             let has_ids = layout.as_ref().is_some_and(|layout| layout.source("id").is_some());
             (is_named_so && named > Some(1), layout.is_some(), has_ids)
         };
         let visible =
             sheets.iter().filter(|sheet| sheet.is_visible).map(|sheet| (rank(sheet), sheet));
-        let best = visible.max_set_by_key(|(rank, _)| *rank);
+        let visible = visible.collect_vec();
+        let best = visible.iter().copied().max_set_by_key(|(rank, _)| *rank);
         if let [((_, true, _), _), _, ..] = best[..] {
             return Err(self.file.fault(format!(
                 "the {list} could be in any of the sheets {}; choose one with --{list}-sheet",
@@ -86,9 +86,21 @@ impl Table<'_> {
             )));
         }
         let likeliest = best.into_iter().rev().max_by_key(|(_, sheet)| self.named_fields(sheet));
-        likeliest
-            .map(|(_, sheet)| sheet.name.clone())
-            .ok_or_else(|| self.file.fault("has no visible sheet"))
+        let (_, chosen) = likeliest.ok_or_else(|| self.file.fault("has no visible sheet"))?;
+        let passed_over = visible.iter().filter(|((.., has_ids), sheet)| {
+            *has_ids
+                && sheet.name != chosen.name
+                && !self.schema.other().suits_sheet_name(&sheet.name)
+        });
+        let passed_over = names(passed_over.map(|(_, sheet)| *sheet));
+        if !passed_over.is_empty() {
+            notes.push(format!(
+                "{}: was read for the {list}, and not {passed_over}; --{list}-sheet chooses",
+                self.name(chosen),
+                list = self.schema.list,
+            ));
+        }
+        Ok(chosen.name.clone())
     }
 }
 

@@ -86,3 +86,12 @@ fn an_owner_without_orders_and_a_horizon_without_dates_have_notes() {
         &["no order has \"Us\" as its customer", "has no due dates"],
     );
 }
+
+#[test]
+fn a_tag_keeps_its_name_and_one_that_no_coil_has_is_noted() {
+    let orders = "id,width_mm,weight_kg,Accepts: site\nA,50,900,North";
+    let coils = "Item,Values,,\nid,width_mm,weight_kg,Tag: Site\nK,1250,9000,North";
+    let run = read_files(orders, coils, &[]);
+    assert_eq!(each(&run, "coils.tags"), json!([{ "Site": "North" }]));
+    assert_has(&run.stderr, &["no coil has the tag \"site\""]);
+}

@@ -13,7 +13,9 @@ fn orders(count: usize) -> String {
 #[test]
 fn the_limit_on_orders_counts_those_that_are_taken() {
     read_orders(orders(20_001), &[]).fails_with(&["has 20001 orders, and the limit is 20000"]);
-    let run = read_mapped(orders(20_001), COILS, "orders.take.odd = 1");
+    read_orders(orders(60_001), &[]).fails_with(&["has 60001 orders, and the limit is 20000"]);
+    let long_list = orders(20_001) + &"closed,50,9,0\n".repeat(50_000);
+    let run = read_mapped(long_list, COILS, "orders.take.odd = 1");
     assert_eq!(list(&run.json()["problem"]["orders"]).len(), 10_000);
 }
 

@@ -9,7 +9,9 @@ mod plants;
 mod rows;
 mod spreadsheet_faults;
 mod spreadsheets;
+mod stock;
 #[path = "../planning/support.rs"]
 pub mod support;
 mod units;
+mod unread;
 mod workbooks;

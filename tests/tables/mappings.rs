@@ -127,3 +127,24 @@ fn a_faulty_mapping_is_refused_with_its_key() {
         read_mapped(ORDERS, COILS, mapping).fails_with(&[cause]);
     }
 }
+
+/// The entry that a note or an error advises.
+fn advice(run: &Run, field: &str) -> String {
+    let entry = &run.stderr[run.stderr.find(&format!("{field} = {{")).unwrap()..];
+    format!("[orders.fields]\n{}", &entry[..=entry.find('}').unwrap()])
+}
+
+#[test]
+fn the_advice_on_priorities_leaves_a_blank_the_least_urgent() {
+    let orders = "id,width_mm,weight_kg,Priority\nA,50,9,1\nB,50,9,2\nC,50,9,";
+    let run = read_mapped(orders, COILS, &advice(&read_orders(orders, &[]), "priority"));
+    assert_eq!(each(&run, "orders.priority"), json!([-1, -2, -1000]));
+}
+
+#[test]
+fn a_stand_in_for_a_blank_or_a_pair_of_sizes_comes_with_advice() {
+    let orders = "id,width_mm,weight_kg,Max weight (t)\nA,50,900,NULL\nB,50,900,1";
+    let run = read_mapped(orders, COILS, &advice(&read_orders(orders, &[]), "max_weight_kg"));
+    assert_eq!(each(&run, "orders.max_weight_kg"), json!([null, 1000.0]));
+    read_orders(SIZES.replace("Size", "Width"), &[]).fails_with(&["row 2", "split = \"x\""]);
+}

@@ -102,8 +102,55 @@ fn a_maximum_below_the_order_is_called_out() {
 }
 
 #[test]
-fn a_blank_grade_below_another_and_an_empty_book_have_notes() {
+fn a_blank_grade_or_thickness_and_an_empty_book_have_notes() {
     let run = read_orders("Order,Width (mm),Weight (kg),Grade\nA,50,9,X\nB,50,9,", &[]);
     assert_has(&run.succeeds().stderr, &["such as in row 3, mean any grade"]);
+    let orders = "id,width_mm,weight_kg,Dicke\nA,50,9,\nB,50,9,2";
+    let run = read_mapped(orders, MEASURED_COILS, "orders.fields.thickness_mm = 'Dicke'");
+    assert_has(&run.succeeds().stderr, &["such as in row 2, mean no set thickness"]);
     assert_has(&read("").succeeds().stderr, &["has no orders"]);
+}
+
+#[test]
+fn totals_that_have_an_id() {
+    let header = "Grade,Coil,Width (mm),Weight (kg)\n";
+    let coils = "X,K1,1200,9000\nX,K2,900,7000\n";
+    for rows in [
+        format!("{coils}X Total,2,2100,16000\nGrand Total,2,2100,16000"),
+        format!("{coils},Overall Result,2100,16000"),
+        format!("{coils},Ukupno,2100,16000"),
+        format!("{coils},Total,,16000\n,Average,1050,8000"),
+        format!(",Total,2100,16000\n{coils}"),
+    ] {
+        let run = read_files(ORDERS, format!("{header}{rows}"), &[]);
+        assert_eq!(each(&run, "coils.id"), json!(["K1", "K2"]), "{rows}");
+        assert_has(&run.stderr, &["ignored the totals in row"]);
+    }
+}
+
+#[test]
+fn a_row_that_adds_up_by_chance_is_planned() {
+    for ids in [["A", "B", "C"], ["A1", "A2", "A3"], ["7", "8", "2"]] {
+        let [a, b, c] = ids;
+        let run = read(&format!("{a},50,900\n{b},50,900\n{c},100,1800"));
+        assert_eq!((each(&run, "orders.id"), run.stderr.as_str()), (json!(ids), ""));
+    }
+}
+
+#[test]
+fn rows_beside_the_table_or_above_its_header_have_a_note() {
+    let run = read_orders(format!("Section,{HEADER}DC01 2 mm,,,\n,A,50,900"), &[]);
+    assert_has(&run.succeeds().stderr, &[r#"ignored row 2 ("DC01 2 mm")"#]);
+    let run = read_orders(format!("{HEADER}R,40,800\n\n{},Grade\nA,50,900,X", HEADER.trim()), &[]);
+    assert_eq!(each(&run, "orders.id"), json!(["A"]));
+    assert_has(&run.stderr, &[r#"ignored row 2 ("R 40 800"), which is above the header in row 4"#]);
+}
+
+#[test]
+fn a_book_that_asks_for_nothing_has_a_note() {
+    let run = read_mapped(format!("{HEADER}A,50,900"), COILS, "orders.fields.weight.negate = true");
+    assert_has(
+        &run.succeeds().stderr,
+        &[r#"no row of column C ("Weight (kg)") asks for anything"#],
+    );
 }

@@ -195,3 +195,60 @@ fn an_inner_diameter_is_not_the_id() {
         );
     }
 }
+
+#[test]
+fn the_unit_of_a_quantity_is_not_the_weights_wherever_it_stands() {
+    for (columns, mapping) in [
+        ("Unit,Quantity,Weight\nA,100,TO,7,7000", ""),
+        ("Order qty,Delivered qty,UoM,Weight\nA,100,7,0,TO,7000", ""),
+        ("Qty,UoM,Weight\nA,100,7,TO,7000", "orders.ignore = 'Qty'"),
+    ] {
+        let run = read_mapped(format!("Order,Width,{columns}"), COILS, mapping);
+        assert_eq!(each(&run, "orders.weight_kg"), json!([7000.0]), "{columns}");
+    }
+}
+
+#[test]
+fn a_column_of_units_serves_a_distant_column_with_a_note() {
+    let run = read("Order,Width,Qty,UoM,Max strip weight\nA,100,12,TO,2", &[]);
+    assert_eq!(each(&run, "orders.max_strip_weight_kg"), json!([2000.0]));
+    assert_has(&run.stderr, &[r#"("Max strip weight") was read in the units of column D"#]);
+}
+
+#[test]
+fn units_among_a_reports_settings_or_below_its_table() {
+    let table = "Order,Width,Weight\nA,4,1000";
+    for orders in [
+        format!("Weight unit:,LB\nSize unit:,IN\n\n{table}"),
+        format!("Units: lb / in\n{table}"),
+        format!("{table}\n\nWeights in lb and sizes in inches\nPage 1"),
+    ] {
+        let expected = json!([{ "id": "A", "width_mm": 101.6, "weight_kg": 453.59237 }]);
+        assert_eq!(read(&orders, &[]).json()["problem"]["orders"], expected, "{orders}");
+    }
+    let run = read(&format!("Business unit North in week 51\n{table}"), &[]);
+    assert_eq!(each(&run, "orders.width_mm"), json!([4.0]));
+}
+
+#[test]
+fn a_list_as_sap_prints_it() {
+    let run = read(
+        "24.12.2026    List    1\n------------\n| |Order|Item|Width  |Weight    |Un |\n|----------|\n\
+         | |45001|  10| 96,500|12.500,000|KG |\n| |45001|  20|120,000|     3,200|TO |\n\
+         |*|     |    |       |12.500,000|KG |\n|*|     |    |       |     3,200|TO |\n------------",
+        &[],
+    );
+    let expected = json!([
+        { "id": "45001-10", "width_mm": 96.5, "weight_kg": 12500.0 },
+        { "id": "45001-20", "width_mm": 120.0, "weight_kg": 3200.0 },
+    ]);
+    assert_eq!(run.json()["problem"]["orders"], expected);
+}
+
+#[test]
+fn a_column_of_units_without_a_heading_or_with_an_unknown_one() {
+    let run = read("Order,Weight,,Width,\nA,2,t,4,in", &[]);
+    let expected = json!([{ "id": "A", "width_mm": 101.6, "weight_kg": 2000.0 }]);
+    assert_eq!(run.json()["problem"]["orders"], expected);
+    assert_has(&read("Order,Width,Weight,Jedn.\nA,40,2,t", &[]).stderr, &["unit_column"]);
+}

@@ -1,5 +1,7 @@
 //! Orders and coils in workbooks.
 
+use std::io::{Cursor, Read, Write};
+
 use rust_xlsxwriter::{ExcelDateTime, Format, Formula, Workbook, Worksheet};
 use serde_json::json;
 
@@ -63,7 +65,8 @@ fn hidden_rows_are_planned_with_a_warning_until_the_mapping_decides() {
         assert_has(&run.stderr, &["row 4 is hidden", "hidden_rows = \"skip\""]);
         let run = read_mapped(bytes, MEASURED_COILS, "orders.hidden_rows = 'skip'");
         assert_eq!(each(&run, "orders.id"), json!(["00123", "SO-00077"]));
-        assert_eq!(read_mapped(bytes, MEASURED_COILS, "orders.hidden_rows = 'take'").stderr, "");
+        let mapping = "orders = { sheet = 'Orders', hidden_rows = 'take' }";
+        assert_eq!(read_mapped(bytes, MEASURED_COILS, mapping).stderr, "");
     }
 }
 
@@ -186,4 +189,43 @@ fn a_damaged_workbook_is_called_so() {
     let bytes = std::fs::read(example("week.xlsx")).unwrap();
     read_orders(&bytes[..bytes.len() / 2], &[])
         .fails_with(&["orders.csv: cannot be opened as a workbook"]);
+}
+
+#[test]
+fn a_sheet_that_fits_too_is_named() {
+    let run =
+        read([order_sheet("Closed orders"), order_sheet("Backlog"), order_sheet("Stock")], &[]);
+    assert_has(&run.stderr, &[r#""Closed orders": was read for the orders, and not "Backlog";"#]);
+}
+
+/// `shown.xlsb` with its first font struck through, which no free program can write.
+fn struck_xlsb() -> Vec<u8> {
+    const BEGIN_FONTS: [u8; 3] = [0xe3, 0x04, 4];
+    let mut archive = zip::ZipArchive::new(Cursor::new(SHOWN[1])).unwrap();
+    let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for index in 0..archive.len() {
+        let (mut part, mut bytes) = (archive.by_index(index).unwrap(), Vec::new());
+        part.read_to_end(&mut bytes).unwrap();
+        if part.name().unwrap() == "xl/styles.bin" {
+            let fonts = bytes.windows(3).position(|record| record == BEGIN_FONTS).unwrap();
+            // Past the count of fonts, and the first one's kind, length and height.
+            bytes[fonts + 3 + 4 + 4] |= 8;
+        }
+        writer.start_file(part.name().unwrap(), zip::write::SimpleFileOptions::default()).unwrap();
+        writer.write_all(&bytes).unwrap();
+    }
+    writer.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_row_that_is_struck_through_has_a_note_in_every_format() {
+    let mut sheet = order_sheet("Sheet1");
+    sheet.write_with_format(4, 2, 1200, &Format::new().set_font_strikethrough()).unwrap();
+    assert_has(&read([sheet], &[]).stderr, &[": row 5 has something struck through"]);
+    // Saved by LibreOffice. Row 2 is bold, and row 3 is struck through.
+    for bytes in [&include_bytes!("files/struck.xls")[..], include_bytes!("files/struck.ods")] {
+        assert_has(&read_orders(bytes, &[]).stderr, &[": row 3 has something struck through"]);
+    }
+    assert_has(&read_files(struck_xlsb(), MEASURED_COILS, &[]).stderr, &["struck through"]);
+    assert!(!read_files(SHOWN[1], MEASURED_COILS, &[]).stderr.contains("struck through"));
 }

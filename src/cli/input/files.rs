@@ -8,6 +8,7 @@ use encoding_rs::Encoding;
 use prost::{Message, Name};
 
 use crate::cli::output::tell;
+use crate::planner::unknown_fields;
 use crate::report::printable;
 use crate::tables::sheet::{MAX_FILE_BYTES, is_workbook};
 use crate::tables::{self, COILS, ColumnFlag, DecimalMark, File, Files, ORDERS, encoding_named};
@@ -97,6 +98,10 @@ impl SourceArgs {
             return self.read_workbook_request(&file, notes);
         }
         let mut request = read_message(&file, |request: &SolveRequest| request.problem.is_some())?;
+        // JSON refuses a field that it does not know, and protobuf drops it.
+        if SolveRequest::decode(file.bytes.as_slice()).is_ok_and(|binary| binary == request) {
+            notes.extend(unknown_fields(&file.bytes, &request).iter().map(Fault::to_string));
+        }
         self.set_horizon(&mut request.problem);
         Ok(request)
     }

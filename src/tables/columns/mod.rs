@@ -7,7 +7,7 @@ mod units;
 
 use super::header::Heading;
 pub use source::{Bare, Entry, Source};
-pub use unit_columns::subject as unit_subject;
+pub use unit_columns::{holds_units, subject as unit_subject};
 
 pub struct Layout {
     pub sources: Vec<Source>,

@@ -17,8 +17,7 @@ pub struct Source {
     pub rule: Rule,
     /// None if the mapping gives a fixed value.
     pub headings: Vec<Heading>,
-    /// Whether the mapping names the column, or its heading is the field's very name.
-    pub is_deliberate: bool,
+    is_mapped: bool,
     /// Whether the user has asked for this field, so that it is never left out.
     pub is_asked_for: bool,
     /// `None` unless the field is a number.
@@ -51,12 +50,11 @@ pub enum Entry<'a> {
 
 impl Source {
     pub(super) fn new(rule: Rule, headings: Vec<Heading>, is_mapped: bool) -> Self {
-        let is_deliberate = is_mapped || headings[0].text == rule.target.to_string();
         let (units, unit_column) = (None, None);
         Self {
             rule,
             headings,
-            is_deliberate,
+            is_mapped,
             is_asked_for: false,
             units,
             unit_column,
@@ -64,8 +62,18 @@ impl Source {
         }
     }
 
+    /// Whether the mapping names the column, or its heading is the field's very name.
+    pub fn is_deliberate(&self) -> bool {
+        self.is_mapped || self.has_own_name()
+    }
+
     pub fn target(&self) -> &Target {
         &self.rule.target
+    }
+
+    /// Whether its heading is the contract's name for the field, as a program would write it.
+    pub fn has_own_name(&self) -> bool {
+        self.headings.first().is_some_and(|heading| heading.text == self.target().to_string())
     }
 
     pub fn column(&self) -> Option<usize> {

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{Layout, Source, unit_columns, units};
 use crate::tables::faults::quoted;
-use crate::tables::fields::{COILS, ORDERS, Role, Schema, Target};
+use crate::tables::fields::{Role, Schema, Target};
 use crate::tables::header::meaning::{Claim, Meaning, stem};
 use crate::tables::header::{Header, Heading, holds_number};
 use crate::tables::mapping::{Rule, TableMapping};
@@ -47,7 +47,7 @@ impl Layout {
             source.is_asked_for = mapping.rules.iter().any(|rule| rule.target == *source.target());
         }
         survey.find_unread(mapping);
-        unit_columns::attach(&mut survey.layout, &survey.sample, schema);
+        unit_columns::attach(&mut survey.layout, header, &survey.sample, schema);
         if survey.layout.faults.is_empty() {
             survey.require_fields();
         }
@@ -209,7 +209,7 @@ impl Survey<'_> {
 
     fn require_fields(&mut self) {
         let has = |field| self.layout.source(field).is_some();
-        let other = if self.schema.is_orders() { &COILS } else { &ORDERS };
+        let other = self.schema.other();
         // Rows need no ids, but a list of coils is not to be taken for the orders.
         let names_the_others = |heading: &Heading| {
             heading.meaning(other).is_some_and(|it| it.target.is("id") && it.claim <= Claim::Other)
@@ -223,9 +223,14 @@ impl Survey<'_> {
             needs.into_iter().filter(|(_, is_met)| !is_met).map(|(name, _)| name).collect_vec();
         let width = self.layout.source("width_mm").and_then(|source| source.headings.first());
         if let Some(first) = missing.first() {
+            let other_way = if *first == "weight_kg" && self.schema.is_orders() {
+                "; so many coils of a weight each are strip_coils and strip_weight_kg"
+            } else {
+                ""
+            };
             self.fault(format!(
                 "has no column for {} among {}; name one, with the unit that it is in, as in \
-                 --{}-column \"HEADING={first}\", or have `coilplan mapping` draft a --mapping",
+                 --{}-column \"HEADING={first}\", or have `coilplan mapping` draft a --mapping{other_way}",
                 missing.join(" or "),
                 self.header.listed(),
                 self.schema.list,

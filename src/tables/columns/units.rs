@@ -108,14 +108,14 @@ fn with_unit_below(
 }
 
 /// Such as "All weights in lb".
-fn unit_in_title<'a>(header: &Header<'a>, dimension: Dimension) -> Option<(&'a str, Unit)> {
+fn unit_in_title<'a>(header: &'a Header, dimension: Dimension) -> Option<(&'a str, Unit)> {
     // A title that speaks of metres or feet means the length of the strip.
     let is_meant = |unit: &Unit| {
         dimension == Dimension::Weight || ["mm", "cm", "in"].iter().any(|name| unit.is(name))
     };
-    header
-        .titles()
-        .find_map(|title| Some((title, marked_unit(title, &[dimension]).filter(is_meant)?)))
+    header.titles.iter().find_map(|title| {
+        Some((title.as_str(), marked_unit(title, &[dimension]).filter(is_meant)?))
+    })
 }
 
 /// Never offers a flag that would drop the heading's unit.

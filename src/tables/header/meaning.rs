@@ -78,7 +78,8 @@ pub fn unit_in(heading: &str, dimensions: &[Dimension]) -> Option<Unit> {
     brackets(heading).find_map(named).or_else(at_the_end).or_else(anywhere).or_else(unspaced)
 }
 
-/// The unit that a text above the headings marks as one: `lb`, `Size (in)` or `Weights in lb`.
+/// The unit that a text above the headings marks as one: `lb`, `Size (in)`, `Weights in lb`
+/// or `Units: in, lb`.
 pub fn marked_unit(text: &str, dimensions: &[Dimension]) -> Option<Unit> {
     let after_in = || {
         let words = words(text);
@@ -87,8 +88,15 @@ pub fn marked_unit(text: &str, dimensions: &[Dimension]) -> Option<Unit> {
         let mut spellings = starts.flat_map(ends).map(|range| words[range].concat());
         spellings.find_map(|spelling| dimensions.first()?.unit(&spelling))
     };
+    let in_list = || {
+        let words = words(text);
+        let label = words.iter().position(|word| is_among(word, "unit units uom einheit"))?;
+        let listed = words[label + 1..].iter().filter(|word| !is_among(word, "and per"));
+        let are_units = listed.clone().all(|word| Unit::named(word, &Dimension::ALL).is_some());
+        listed.filter(|_| are_units).find_map(|word| Unit::named(word, dimensions))
+    };
     let mut parts = [text].into_iter().chain(brackets(text));
-    parts.find_map(|part| Unit::named(part, dimensions)).or_else(after_in)
+    parts.find_map(|part| Unit::named(part, dimensions)).or_else(in_list).or_else(after_in)
 }
 
 /// Reads `Tag: site` or `Accepts: site`.

@@ -8,19 +8,23 @@ use super::faults::{quoted, some_of};
 use super::fields::Schema;
 use super::sheet::{Cell, Row, Sheet, TOP_ROWS, column_index, column_letters};
 use super::values::numbers::is_number;
-use super::values::units::{Dimension, Unit, key};
+use super::values::units::{Dimension, Unit, is_among, key, words};
 use meaning::{Claim, Meaning, recognise, stem};
 
 /// Enough to tell a header from other rows.
 const RATED_COLUMNS: usize = 300;
 const MOST_LISTED: usize = 40;
+const FOOTER_ROWS: usize = 10;
 
+#[derive(Default)]
 pub struct Header<'a> {
     /// Its number, or 0 if the table has no header.
     pub number: usize,
     pub headings: Vec<Heading>,
     /// The titles and the header's own rows, which a printed list repeats on each page.
     pub top_rows: Vec<Row<'a>>,
+    /// The lines of text above the header and below the table.
+    pub titles: Vec<String>,
 }
 
 #[derive(Clone, Default)]
@@ -47,8 +51,7 @@ impl<'a> Header<'a> {
     pub fn search(sheet: &'a Sheet, clues: Clues) -> Option<(Self, usize)> {
         let top = sheet.rows().take(TOP_ROWS + 1).collect_vec();
         if clues.row == Some(0) {
-            let header = Self { number: 0, headings: Vec::new(), top_rows: Vec::new() };
-            return top.first().map(|_| (header, 0));
+            return top.first().map(|_| (Self::default(), 0));
         }
         let places = (0..top.len().min(TOP_ROWS))
             .filter(|&place| clues.row.is_none_or(|number| top[place].number() == number));
@@ -63,6 +66,7 @@ impl<'a> Header<'a> {
             number: top[place].number(),
             headings: headings(&top, place, usize::MAX),
             top_rows: top[..=place].to_vec(),
+            titles: titles(sheet, &top[..place]),
         };
         if let Some(&below) = top.get(place + 1) {
             header.take_units(below, clues.schema);
@@ -108,12 +112,6 @@ impl<'a> Header<'a> {
         some_of(self.headings.iter().map(|heading| quoted(&heading.text)), MOST_LISTED)
     }
 
-    /// The lines above the header that stand alone in their rows.
-    pub fn titles(&self) -> impl Iterator<Item = &'a str> {
-        let above = self.top_rows.iter().filter(|row| row.number() < self.number);
-        above.filter_map(|row| row.cells().exactly_one().ok()).map(|(_, cell)| cell.text())
-    }
-
     /// Takes the next row into the header if it has units where the others have numbers.
     fn take_units(&mut self, row: Row<'a>, schema: &Schema) {
         let is_unit = |heading: &Heading| {
@@ -150,6 +148,10 @@ impl Heading {
     pub fn meaning(&self, schema: &Schema) -> Option<Meaning> {
         let Self { text, group, unit_below, .. } = self;
         let own = recognise(text, schema);
+        // More words would only give a tag another name.
+        if own.as_ref().is_some_and(|own| own.target.field().is_none()) {
+            return own;
+        }
         let mut longer = Vec::new();
         if !group.is_empty() {
             longer.extend([format!("{text} {group}"), format!("{} {text}", stem(group))]);
@@ -168,6 +170,11 @@ impl Heading {
         meanings.into_iter().find(adds_something).or(own)
     }
 
+    /// Whether one of its words is in `list`, which has spaces between them.
+    pub fn has_word(&self, list: &str) -> bool {
+        words(&self.text).iter().any(|word| is_among(word, list))
+    }
+
     fn answers_to(&self, wanted: &str) -> bool {
         let own = key(&self.text);
         let with_group = |group| format!("{}{own}", key(group)) == wanted;
@@ -179,6 +186,20 @@ impl Heading {
 
 pub fn holds_number(cell: Cell) -> bool {
     matches!(cell, Cell::Number(_)) || is_number(cell.text())
+}
+
+/// A title stands alone in its row, or is a label and its value, such as `Unit:` and `LB`.
+fn titles(sheet: &Sheet, above: &[Row]) -> Vec<String> {
+    let title = |row: Row| match row.cells().take(3).collect_vec()[..] {
+        [(_, Cell::Text(text))] => Some(text.to_owned()),
+        [(_, Cell::Text(label)), (_, value)] if label.ends_with(':') => {
+            Some(format!("{label} {}", value.shown()))
+        }
+        _ => None,
+    };
+    // Below the table, a single word is more likely a stray cell.
+    let below = sheet.rows().rev().take(FOOTER_ROWS).map_while(title).filter(|it| it.contains(' '));
+    above.iter().copied().filter_map(title).chain(below).collect()
 }
 
 fn named(headings: &[Heading], clues: Clues) -> usize {

@@ -20,7 +20,7 @@ pub fn is_wanted(source: &Source, row: Row, layout: &Layout) -> bool {
         !weight.cell(row).is_blank() && !is_weight_of_each
     };
     !source.target().has_role(Role::Substitute)
-        || source.is_deliberate
+        || source.is_deliberate()
         || !layout.source("weight_kg").is_some_and(says_it_all)
 }
 

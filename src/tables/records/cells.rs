@@ -11,11 +11,12 @@ use crate::tables::mapping::TableMapping;
 use crate::tables::sheet::{Cell, Row};
 use crate::tables::values::dates::{self, DateOrder};
 use crate::tables::values::measure::{Measure, Units};
-use crate::tables::values::numbers::{Convention, DecimalMark, split_unit};
+use crate::tables::values::numbers::{Convention, DecimalMark, is_pair_of_sizes, split_unit};
 use crate::tables::values::units::{Dimension, is_among};
 
 const YES: &str = "yes y true 1 x ja wahr oui vrai sim si sí";
-const NO: &str = "no n false 0 nein falsch non faux não nao";
+pub const NO: &str = "no n false 0 nein falsch non faux não nao";
+const STAND_INS: &str = "- -- – — n/a na null none";
 
 /// How one table writes numbers and dates.
 #[derive(Clone, Copy)]
@@ -84,7 +85,8 @@ pub fn read(
     let measure = |units: Units| {
         let convention =
             if is_given { Convention::Stated(DecimalMark::Point) } else { conventions.numbers };
-        let measure = units.read(cell, convention).map_err(|error| because(&error))?;
+        let measure =
+            units.read(cell, convention).map_err(|error| because(&error) + &hint(cell, target))?;
         let value =
             if source.rule.edits.negate && !is_given { 0.0 - measure.value } else { measure.value };
         Ok::<_, String>(Measure { value, is_bare: measure.is_bare && !is_given, ..measure })
@@ -123,7 +125,20 @@ pub fn read(
     Ok(Some(Reading::Plain(plain)))
 }
 
-fn flag(cell: Cell) -> Option<bool> {
+/// How a mapping would read a cell that is no number.
+fn hint(cell: Cell, target: &Target) -> String {
+    let text = cell.text();
+    let may_be_blank = !target.is("width_mm") && !target.is("weight_kg");
+    if may_be_blank && is_among(&text.to_lowercase(), STAND_INS) {
+        format!("; if it stands for a blank, give {target} = {{ none = {text:?} }} in a --mapping")
+    } else if is_pair_of_sizes(text) {
+        format!("; for one of its sizes, give {target} a split = \"x\" and a part in a --mapping")
+    } else {
+        String::new()
+    }
+}
+
+pub fn flag(cell: Cell) -> Option<bool> {
     let word = match cell {
         Cell::Number(number) => number.value.to_string(),
         other => other.text().to_lowercase(),

@@ -4,34 +4,17 @@ use itertools::Itertools;
 
 use super::Places;
 use super::cells::{self, Conventions, Reading};
-use crate::tables::columns::{Bare, Layout, Source, unit_subject};
-use crate::tables::faults::{FileFaults, quoted, some_of};
+use crate::tables::columns::{Bare, Layout, Source};
+use crate::tables::faults::{FileFaults, quoted};
 use crate::tables::fields::{Role, Schema};
-use crate::tables::header::Heading;
-use crate::tables::header::meaning::stem;
 use crate::tables::sheet::Row;
-use crate::tables::values::units::{is_among, key, words};
+use crate::tables::values::units::key;
 use crate::wire::proto::Order;
 
-const STATUS_WORDS: &str = "status state cancelled canceled closed shipped blocked hold reserved deleted estado statut stato";
-/// Values of such a column that hold no row back.
-const OPEN_VALUES: &str =
-    " open new active released confirmed available free ok instock no n false 0";
-/// Headings that bear on the plan, and the field that would stand in for them.
-const WEIGHTY: [(&str, &str); 7] = [
-    ("material spec specname quality alloy steel werkstoff güte", "grade"),
-    ("dicke stärke espesor espessura épaisseur spessore thick", "thickness_mm"),
-    ("tolerance tol", "tolerance_share"),
-    ("min minimum", "min_weight_kg"),
-    ("max maximum", "max_weight_kg"),
-    ("od outerdiameter", "max_outer_diameter_mm"),
-    ("piw", "max_strip_kg_per_mm"),
-];
 /// More than an order has strip coils, and less than it has kg.
 const MOST_BARE_COILS: f64 = 499.0;
 /// The thickest gauge that is slit, and thicker than most strip is in mm.
 const LEAST_GAUGE_NUMBER: f64 = 7.0;
-const MOST_LISTED: usize = 40;
 
 /// A column such as "Priority" with "High" in it is no reason to refuse the order book.
 pub fn leave_out_unreadable(
@@ -52,58 +35,6 @@ pub fn leave_out_unreadable(
         notes.push(format!("ignored all of {}, because of row {row}: {cause}", source.name()));
         false
     });
-}
-
-pub fn on_unread_columns(layout: &Layout, rows: &[Row], schema: &Schema, notes: &mut Vec<String>) {
-    let all = layout.unread.iter().chain(&layout.dropped).sorted_by_key(|heading| heading.column);
-    let listed = some_of(all.map(|heading| quoted(&heading.text)).unique(), MOST_LISTED);
-    if !listed.is_empty() {
-        notes.push(format!("ignored columns: {listed}"));
-    }
-    let warnings = layout.unread.iter().filter_map(|heading| {
-        let consequence = consequence_of_ignoring(heading, layout, rows, schema)?;
-        Some(format!("{} is not read, {consequence}", heading.name()))
-    });
-    notes.extend(warnings.take(MOST_LISTED));
-}
-
-pub fn is_status(heading: &Heading) -> bool {
-    words(&heading.text).last().is_some_and(|word| is_among(word, STATUS_WORDS))
-}
-
-fn consequence_of_ignoring(
-    heading: &Heading,
-    layout: &Layout,
-    rows: &[Row],
-    schema: &Schema,
-) -> Option<String> {
-    let values = || {
-        rows.iter().map(|row| row.cell(heading.column).shown()).filter(|it| !it.is_empty()).unique()
-    };
-    if is_status(heading) {
-        return values().any(|value| !is_among(&key(&value), OPEN_VALUES)).then(|| {
-            format!(
-                "so rows are planned whether it says {}; to select rows, give take = {{ {:?} = \
-                 [\"VALUE\"] }} under [{}] in a --mapping",
-                some_of(values().map(|value| quoted(&value)), 8),
-                heading.text,
-                schema.list
-            )
-        });
-    }
-    let name = key(stem(&heading.text));
-    let lacks = |field: &str| {
-        let field = schema.fields.iter().find(|it| it.name.starts_with(field));
-        field.is_some_and(|field| layout.source(field.name).is_none())
-    };
-    let advice = if unit_subject(heading).is_some() {
-        "if it has the units of a column, name it as that field's unit_column in a --mapping"
-    } else if WEIGHTY.iter().any(|(names, field)| is_among(&name, names) && lacks(field)) {
-        "if the plan must heed it, give its field and unit in a --mapping"
-    } else {
-        return None;
-    };
-    values().next().map(|_| format!("though it may matter; {advice}"))
 }
 
 pub fn refuse_bare_numbers(
@@ -136,7 +67,7 @@ pub fn refuse_bare_numbers(
                 "thickness",
                 "steel gauge, galvanized gauge or stainless gauge",
             ),
-            Bare::Gauge if !source.is_deliberate => {
+            Bare::Gauge if !source.is_deliberate() => {
                 (bare.first(), "has no unit", "thickness", "mm or in")
             }
             Bare::Share => (
@@ -203,12 +134,10 @@ pub fn on_assumptions(
         ));
     }
     // A report that names each grade once, and a merged cell saved as CSV, leave such blanks.
-    for (field, meaning) in [("grades", "any grade"), ("thickness_mm", "any thickness")] {
-        if let Some(source) = layout.source(field).filter(|source| !source.is_deliberate)
-            && let Some(row) = rows
-                .iter()
-                .skip_while(|&&row| is_blank(source, row))
-                .find(|&&row| is_blank(source, row))
+    for (field, meaning) in [("grades", "any grade"), ("thickness_mm", "no set thickness")] {
+        if let Some(source) = layout.source(field).filter(|source| !source.has_own_name())
+            && rows.iter().any(|&row| !is_blank(source, row))
+            && let Some(row) = rows.iter().find(|&&row| is_blank(source, row))
         {
             notes.push(format!(
                 "blanks in {}, such as in row {}, mean {meaning}, and not that of the row above",
@@ -221,11 +150,23 @@ pub fn on_assumptions(
         && !source.is_asked_for
         && !key(&source.headings[0].text).contains("high")
     {
+        // Without the default a blank would be 0, and so above every negated number.
         notes.push(format!(
-            "the highest number in {} comes first; if 1 is the most urgent, give priority = {{ negate = true }} in a --mapping",
+            "the highest number in {} comes first; if 1 is the most urgent, give priority = \
+             {{ negate = true, default = -1000 }} under [orders.fields] in a --mapping",
             source.name()
         ));
     }
+}
+
+/// With the wrong column or the wrong sign, a plan without a cut would meet every order.
+pub fn on_empty_book(orders: &[Order], places: &Places) -> Option<String> {
+    let weight = places.layout.source("weight_kg")?;
+    let asks_for_nothing = |order: &Order| {
+        order.weight_kg == 0.0 && order.length_m() == 0.0 && order.strip_coils() == 0
+    };
+    (!orders.is_empty() && orders.iter().all(asks_for_nothing))
+        .then(|| format!("{}: no row of {} asks for anything", places.name, weight.name()))
 }
 
 /// Calls out maximums that are below the ordered weight. If most are, the column is something else.
@@ -252,7 +193,7 @@ pub fn on_maximums(
         below.len(),
         below.len() + others.len(),
     );
-    if below.len() > others.len() && !source.is_deliberate {
+    if below.len() > others.len() && !source.is_deliberate() {
         return Err(FileFaults::of(&place, cause));
     }
     notes.push(format!("{place}: {cause}"));

@@ -4,6 +4,8 @@ mod amounts;
 mod cells;
 pub mod doubts;
 mod ids;
+pub mod stock;
+pub mod unread;
 
 use prost::{Message, Name};
 use serde_json::{Map, Value, json};
@@ -64,7 +66,8 @@ fn read_sheet<M: Message + Name + Default>(
         notes.push("has no due dates, so the horizon leaves no order for later".to_owned());
     }
     doubts::leave_out_unreadable(&mut layout, &rows, conventions, has_horizon, notes);
-    doubts::on_unread_columns(&layout, &rows, schema, notes);
+    unread::on_columns(&layout, &rows, schema, notes);
+    unread::on_titles(&header, &layout, schema, notes);
     doubts::refuse_bare_numbers(&layout, &rows, conventions, schema).map_err(fail)?;
 
     let mut reader = Reader {

@@ -7,13 +7,15 @@ use itertools::Itertools;
 
 use super::columns::{Entry, Layout};
 use super::faults::{quoted, some_of};
-use super::fields::Role;
-use super::header::Header;
+use super::fields::{Role, Schema};
+use super::header::{Header, holds_number};
 use super::mapping::{Filter, HiddenRows};
 use super::open::Table;
 use super::sheet::{Cell, Row, Sheet};
 
 const MOST_LISTED: usize = 10;
+/// Totals and page breaks included. A longer table is refused without looking for those.
+const MOST_ROWS_PER_RECORD: usize = 3;
 
 pub fn select<'a>(
     sheet: &'a Sheet,
@@ -30,22 +32,29 @@ pub fn select<'a>(
     let repeats =
         |row: Row, top: &Row| columns.iter().all(|&column| row.cell(column) == top.cell(column));
     let mut rows = sheet.rows().skip(header.top_rows.len()).collect_vec();
-    rows.retain(|&row| {
-        columns.iter().any(|&column| !row.cell(column).is_blank())
-            && !header.top_rows.iter().any(|top| repeats(row, top))
-    });
+    let is_beside = |row: &mut Row| columns.iter().all(|&column| row.cell(column).is_blank());
+    let mut beside = rows.extract_if(.., is_beside).collect_vec();
+    beside.retain(|row| !header.top_rows.iter().any(|top| row.cells().eq(top.cells())));
+    if !beside.is_empty() {
+        notes.push(format!(
+            "ignored row {}, which has no id, size or amount; it says nothing of the rows below it",
+            excerpts(&beside)
+        ));
+    }
+    rows.retain(|&row| !header.top_rows.iter().any(|top| repeats(row, top)));
+    notes.extend(note_on_rows_above(header, layout));
 
+    let selects = !table.mapping.filters.is_empty() || table.mapping.hidden_rows.is_some();
+    if !selects && rows.len() > MOST_ROWS_PER_RECORD * table.schema.most_records {
+        return Err(too_many(rows.len(), table.schema));
+    }
     let totals = totals::take_out(&mut rows, layout, table.mapping.decimal_mark);
     if !totals.is_empty() {
         notes.push(format!("ignored the totals in row {}", numbers(&totals)));
     }
     let furniture = furniture::take_out(&mut rows, layout);
     if !furniture.is_empty() {
-        let texts = furniture.iter().map(|row| {
-            let text = row.cells().take(3).map(|(_, cell)| cell.shown()).join(" ");
-            format!("{} ({})", row.number(), quoted(&text))
-        });
-        notes.push(format!("ignored the remarks in row {}", some_of(texts, 3)));
+        notes.push(format!("ignored the remarks in row {}", excerpts(&furniture)));
     }
     check_alignment(&rows, header, &columns, notes)?;
     for filter in &table.mapping.filters {
@@ -53,11 +62,14 @@ pub fn select<'a>(
     }
     settle_hidden(&mut rows, table, notes);
     if rows.len() > table.schema.most_records {
-        return Err(format!(
-            "has {} {}, and the limit is {}; export fewer, or choose rows in a --mapping",
-            rows.len(),
-            table.schema.list,
-            table.schema.most_records
+        return Err(too_many(rows.len(), table.schema));
+    }
+    let struck = rows.iter().copied().filter(|row| row.is_struck()).collect_vec();
+    if !struck.is_empty() {
+        notes.push(format!(
+            "row {} has something struck through, and is planned all the same; delete what no \
+             longer holds",
+            numbers(&struck)
         ));
     }
     notes.extend(totals::note_on_lookalikes(&rows, layout));
@@ -66,6 +78,40 @@ pub fn select<'a>(
 
 pub fn numbers(rows: &[Row]) -> String {
     some_of(rows.iter().map(|row| row.number()), MOST_LISTED)
+}
+
+fn too_many(count: usize, schema: &Schema) -> String {
+    format!(
+        "has {count} {}, and the limit is {}; export fewer, or choose rows in a --mapping",
+        schema.list, schema.most_records
+    )
+}
+
+/// Such as `7 ("Page 1")`.
+fn excerpts(rows: &[Row]) -> String {
+    let excerpt = |row: &Row| {
+        let text = row.cells().take(3).map(|(_, cell)| cell.shown()).join(" ");
+        format!("{} ({})", row.number(), quoted(&text))
+    };
+    some_of(rows.iter().map(excerpt), 3)
+}
+
+/// Of two tables in one sheet, the lower may have the better header.
+fn note_on_rows_above(header: &Header, layout: &Layout) -> Option<String> {
+    let width = layout.source("width_mm")?;
+    let is_like_data = |row: &Row| {
+        let numbers = row.cells().filter(|(_, cell)| holds_number(*cell));
+        row.number() < header.number && holds_number(width.cell(*row)) && numbers.count() > 1
+    };
+    let above = header.top_rows.iter().copied().filter(is_like_data).collect_vec();
+    (!above.is_empty()).then(|| {
+        format!(
+            "ignored row {}, which is above the header in row {}; if it is to be planned, move it \
+             into that table",
+            excerpts(&above),
+            header.number
+        )
+    })
 }
 
 fn apply(

@@ -43,6 +43,11 @@ impl<'a> Fields<'a> {
         Ok(if in_hundredths { value / 100.0 } else { value })
     }
 
+    /// Whether the font that these fields begin is struck through.
+    pub fn is_struck_font(&mut self) -> Result<bool, SheetError> {
+        Ok(self.skip(2)?.u16()? & 8 != 0)
+    }
+
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N], SheetError> {
         Ok(self.bytes(N)?.try_into().expect("it has this length"))
     }

@@ -59,14 +59,21 @@ pub enum Content<'a> {
 
 pub const TIME: Content = Content::Unusable("a date or a time");
 
+#[derive(Clone, Copy)]
+struct Style {
+    format: u32,
+    is_struck: bool,
+}
+
 pub struct Builder {
     pub counts_from_1904: bool,
     shared: Shared,
     strings: Vec<Span>,
     /// The index of a format, by the number that the file has for it.
     format_ids: HashMap<u32, u32>,
-    /// The index of each cell style's format.
-    styles: Vec<u32>,
+    /// Whether each font is struck through.
+    fonts: Vec<bool>,
+    styles: Vec<Style>,
     sheets: Vec<Sheet>,
     cell_count: usize,
     open: OpenSheet,
@@ -79,6 +86,7 @@ impl Default for Builder {
             shared: Shared { text: String::new(), formats: vec![Format::General] },
             strings: Vec::new(),
             format_ids: HashMap::new(),
+            fonts: Vec::new(),
             styles: Vec::new(),
             sheets: Vec::new(),
             cell_count: 0,
@@ -102,24 +110,38 @@ impl Builder {
         Ok(())
     }
 
-    /// Adds the next cell style, whose format is defined by now or is built in.
-    pub fn add_style(&mut self, format_id: u32) -> Result<(), SheetError> {
+    pub fn add_font(&mut self, is_struck: bool) -> Result<(), SheetError> {
+        within(self.fonts.len(), MAX_STYLES, "fonts")?;
+        self.fonts.push(is_struck);
+        Ok(())
+    }
+
+    /// Adds the next cell style, whose format and font are defined by now or are built in.
+    pub fn add_style(&mut self, format_id: u32, font: usize) -> Result<(), SheetError> {
         within(self.styles.len(), MAX_STYLES, "cell styles")?;
         let index = match self.format_ids.get(&format_id) {
             Some(&index) => index,
             None => self.add_format(Format::built_in(format_id))?,
         };
         self.format_ids.insert(format_id, index);
-        self.styles.push(index);
+        self.styles.push(Style { format: index, is_struck: self.fonts.get(font) == Some(&true) });
         Ok(())
     }
 
     pub fn put(&mut self, place: Place, style: usize, content: Content) -> Result<(), SheetError> {
-        let format = self.styles.get(style).copied().unwrap_or(GENERAL);
-        match self.value(content, format)? {
-            Some(value) => self.push(place, value),
-            None => Ok(()),
+        let style = self.styles.get(style).copied();
+        let Some(value) = self.value(content, style.map_or(GENERAL, |it| it.format))? else {
+            return Ok(());
+        };
+        if style.is_some_and(|it| it.is_struck) {
+            self.strike(place.0);
         }
+        self.push(place, value)
+    }
+
+    /// Notes that a cell of this row, which is being put, is struck through.
+    pub fn strike(&mut self, row: u32) {
+        self.open.struck_rows.insert(row);
     }
 
     /// Notes that a formula in this column has a real result.
@@ -287,7 +309,8 @@ fn never_calculated(formula: &str) -> String {
     let named =
         if formula.is_empty() { "a formula".to_owned() } else { format!("the formula ={formula}") };
     format!(
-        "{named}, which was never calculated; open the workbook, recalculate all of it, and save it"
+        "{named}, which was never calculated; open the workbook, recalculate all of it \
+         (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), and save it"
     )
 }
 

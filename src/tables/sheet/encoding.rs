@@ -23,7 +23,10 @@ pub fn decode<'a>(
         Some(encoding) => encoding,
         None => require_western(bytes).map(|()| WINDOWS_1252)?,
     };
-    Ok((text::decode(bytes, encoding)?, !is_unicode && named.is_none()))
+    let text = text::decode(bytes, encoding)?;
+    // A code page may take three times the room once it is decoded.
+    require_size(text.as_bytes())?;
+    Ok((text, !is_unicode && named.is_none()))
 }
 
 pub fn with_plain_line_ends(text: &str) -> impl Iterator<Item = char> {

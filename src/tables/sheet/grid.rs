@@ -33,6 +33,7 @@ pub(super) struct StoredRow {
     pub index: u32,
     pub cells: Range<usize>,
     pub is_hidden: bool,
+    pub is_struck: bool,
     pub separated_cells: Option<usize>,
 }
 
@@ -98,7 +99,7 @@ pub struct Number<'a> {
 }
 
 impl Sheet {
-    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+    pub fn rows(&self) -> impl DoubleEndedIterator<Item = Row<'_>> {
         self.rows.iter().map(|stored| Row { sheet: self, stored })
     }
 }
@@ -111,6 +112,11 @@ impl<'a> Row<'a> {
 
     pub fn is_hidden(self) -> bool {
         self.stored.is_hidden
+    }
+
+    /// Whether any of its cells is struck through.
+    pub fn is_struck(self) -> bool {
+        self.stored.is_struck
     }
 
     /// In CSV, how many cells its separators make, blank ones included.

@@ -11,13 +11,14 @@ use super::{Depth, SheetError, Wanted};
 pub const CONTENT: &str = "content.xml";
 const STYLES: &str = "styles.xml";
 const MAX_COLUMNS: u32 = 16_384;
-const MAX_HIDDEN_STYLES: usize = 1_000;
+const MAX_KEPT_STYLES: usize = 1_000;
 const MAX_DIVISORS: usize = 20;
 const MAX_ROW_BYTES: usize = 16 << 20;
 
 #[derive(Default)]
 struct Styles {
     of_hidden_sheets: HashSet<String>,
+    struck: HashSet<String>,
     /// The powers of ten by which some format divides, to show kilograms as tonnes, each with
     /// that format's decimal places.
     divisors: BTreeSet<(i8, Option<usize>)>,
@@ -32,6 +33,7 @@ struct Run {
     value: Option<String>,
     formula: Option<String>,
     shown: String,
+    is_struck: bool,
 }
 
 pub fn read(
@@ -71,9 +73,15 @@ impl Styles {
         match (tag.name(), tag.attributes(["name", "display", "display-factor"])) {
             ("style", [Some(name), ..]) => self.current = name.into_owned(),
             ("table-properties", [_, Some(display), _])
-                if display == "false" && self.of_hidden_sheets.len() < MAX_HIDDEN_STYLES =>
+                if display == "false" && self.of_hidden_sheets.len() < MAX_KEPT_STYLES =>
             {
                 self.of_hidden_sheets.insert(std::mem::take(&mut self.current));
+            }
+            ("text-properties", _) if self.struck.len() < MAX_KEPT_STYLES => {
+                let [line] = tag.attributes(["text-line-through-style"]);
+                if line.is_some_and(|line| line != "none") {
+                    self.struck.insert(std::mem::take(&mut self.current));
+                }
             }
             ("number", [.., Some(factor)]) => {
                 let power = factor.parse().map_or(0, |factor: f64| factor.log10().round() as i8);
@@ -127,7 +135,7 @@ fn read_sheet(
                 if visibility.is_some_and(|visibility| visibility != "visible") {
                     builder.hide(rows.start..=rows.end - 1)?;
                 }
-                let runs = read_row(xml, row, builder)?;
+                let runs = read_row(xml, row, styles, builder)?;
                 row = rows.end;
                 for row in rows.take_while(|_| !runs.is_empty()) {
                     runs.iter().try_for_each(|run| run.put(row, styles, builder))?;
@@ -141,13 +149,18 @@ fn read_sheet(
 }
 
 /// The runs that hold something.
-fn read_row(xml: &mut Xml, row: u32, builder: &mut Builder) -> Result<Vec<Run>, SheetError> {
+fn read_row(
+    xml: &mut Xml,
+    row: u32,
+    styles: &Styles,
+    builder: &mut Builder,
+) -> Result<Vec<Run>, SheetError> {
     let (mut runs, mut column, mut bytes) = (Vec::new(), 0_u32, 0);
     loop {
         match xml.next()?.ok_or(SheetError::Damaged)? {
             Node::Open(tag) if tag.name().ends_with("table-cell") => {
                 let is_covered = tag.name() != "table-cell";
-                let [repeats, down, across, kind, formula, number, date, flag, text] = tag
+                let [repeats, down, across, kind, formula, number, date, flag, text, style] = tag
                     .attributes([
                         "number-columns-repeated",
                         "number-rows-spanned",
@@ -158,6 +171,7 @@ fn read_row(xml: &mut Xml, row: u32, builder: &mut Builder) -> Result<Vec<Run>, 
                         "date-value",
                         "boolean-value",
                         "string-value",
+                        "style-name",
                     ]);
                 let last =
                     (row.saturating_add(count(down) - 1), column.saturating_add(count(across) - 1));
@@ -170,6 +184,7 @@ fn read_row(xml: &mut Xml, row: u32, builder: &mut Builder) -> Result<Vec<Run>, 
                     value: number.or(date).or(flag).or(text).map(Cow::into_owned),
                     formula: formula.map(Cow::into_owned),
                     shown: String::new(),
+                    is_struck: style.is_some_and(|style| styles.struck.contains(&*style)),
                 };
                 column = run.columns.end;
                 read_paragraphs(xml, &mut run.shown)?;
@@ -229,6 +244,9 @@ fn read_paragraphs(xml: &mut Xml, shown: &mut String) -> Result<(), SheetError> 
 
 impl Run {
     fn put(&self, row: u32, styles: &Styles, builder: &mut Builder) -> Result<(), SheetError> {
+        if self.is_struck {
+            builder.strike(row);
+        }
         for column in self.columns.clone().take_while(|column| *column < MAX_COLUMNS) {
             self.content(styles)
                 .map_or(Ok(()), |content| builder.put((row, column), 0, content))?;

@@ -10,6 +10,7 @@ pub struct OpenSheet {
     pub cells: Vec<Stored>,
     pub row_count: usize,
     pub hidden_rows: Vec<RangeInclusive<u32>>,
+    pub struck_rows: HashSet<u32>,
     pub merges: Vec<Merge>,
     pub separated_cells: HashMap<u32, usize>,
     pub calculated_columns: HashSet<u32>,
@@ -47,6 +48,7 @@ impl OpenSheet {
                 is_hidden: self.hidden_rows[..begun]
                     .last()
                     .is_some_and(|rows| rows.contains(&index)),
+                is_struck: self.struck_rows.contains(&index),
                 separated_cells: self.separated_cells.get(&index).copied(),
             }
         };

@@ -14,6 +14,7 @@ const FORMULA: u16 = 0x06;
 const EOF: u16 = 0x0a;
 const DATE_1904: u16 = 0x22;
 const FILE_PASS: u16 = 0x2f;
+const FONT: u16 = 0x31;
 const CONTINUE: u16 = 0x3c;
 const CODE_PAGE: u16 = 0x42;
 const BOUND_SHEET: u16 = 0x85;
@@ -95,7 +96,8 @@ fn read_globals(
                 };
                 builder.define_format(id.into(), &record.text(length, script)?)?;
             }
-            XF => styles.push(record.fields.skip(2)?.u16()?),
+            FONT => builder.add_font(record.fields.is_struck_font()?)?,
+            XF => styles.push((record.fields.u16()?, record.fields.u16()?)),
             BOUND_SHEET => {
                 let start = record.fields.u32()? as usize;
                 let [state, kind, length] = record.fields.array()?;
@@ -120,7 +122,10 @@ fn read_globals(
             _ => {}
         }
     }
-    styles.into_iter().try_for_each(|format| builder.add_style(format.into()))?;
+    for (font, format) in styles {
+        // The fonts' numbers leave out 4.
+        builder.add_style(format.into(), if font > 4 { font - 1 } else { font }.into())?;
+    }
     Ok((sheets, script))
 }
 

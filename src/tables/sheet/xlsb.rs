@@ -26,6 +26,7 @@ const FMLA_ERROR: u32 = 11;
 const SHORT_BLANK: u32 = 12;
 const SHORT_ISST: u32 = 18;
 const SST_ITEM: u32 = 19;
+const FONT: u32 = 43;
 const FMT: u32 = 44;
 const XF: u32 = 47;
 const CELL_RSTRING: u32 = 62;
@@ -98,7 +99,10 @@ fn read_styles(
         match kind {
             FMT => builder.define_format(fields.u16()?.into(), &text(&mut fields)?)?,
             BEGIN_CELL_XFS => in_cell_styles = true,
-            XF if in_cell_styles => builder.add_style(fields.skip(2)?.u16()?.into())?,
+            XF if in_cell_styles => {
+                builder.add_style(fields.skip(2)?.u16()?.into(), fields.u16()?.into())?
+            }
+            FONT => builder.add_font(fields.is_struck_font()?)?,
             END_CELL_XFS => break,
             _ => {}
         }

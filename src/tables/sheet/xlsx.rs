@@ -105,20 +105,27 @@ fn read_index(mut xml: Xml, builder: &mut Builder) -> Result<Index, SheetError> 
 }
 
 fn read_styles(mut xml: Xml, builder: &mut Builder) -> Result<(), SheetError> {
-    let mut in_cell_styles = false;
+    let (mut in_cell_styles, mut is_struck) = (false, false);
     while let Some(node) = xml.next()? {
         match node {
             Node::Open(tag) => {
-                let [id, code] = tag.attributes(["numFmtId", "formatCode"]);
+                let [id, code, font, flag] =
+                    tag.attributes(["numFmtId", "formatCode", "fontId", "val"]);
+                let font = font.and_then(|font| font.parse().ok()).unwrap_or(0);
                 let id = id.and_then(|id| id.parse().ok()).unwrap_or(0);
                 match tag.name() {
                     "numFmt" => builder.define_format(id, &code.unwrap_or_default())?,
                     "cellXfs" => in_cell_styles = true,
-                    "xf" if in_cell_styles => builder.add_style(id)?,
+                    "xf" if in_cell_styles => builder.add_style(id, font)?,
+                    "strike" => is_struck = flag.is_none() || is_true(flag),
                     _ => {}
                 }
             }
-            Node::Close(end) if end.local_name().into_inner() == "cellXfs" => break,
+            Node::Close(end) => match end.local_name().into_inner() {
+                "font" => builder.add_font(std::mem::take(&mut is_struck))?,
+                "cellXfs" => break,
+                _ => {}
+            },
             _ => {}
         }
     }

@@ -66,6 +66,12 @@ pub fn is_number(text: &str) -> bool {
     readings(digits) != (None, None) || fraction(digits).is_some()
 }
 
+/// Such as `2.0 x 1250`.
+pub fn is_pair_of_sizes(text: &str) -> bool {
+    let parts = text.split_once(['x', 'X', '×', '*']);
+    parts.is_some_and(|(first, second)| is_number(first.trim()) && is_number(second.trim()))
+}
+
 pub fn decimal(digits: &str, convention: Convention) -> Result<Decimal, NumberError> {
     use Convention::{Observed, Stated, Unknown};
     use DecimalMark::{Comma, Point};
