@@ -129,16 +129,16 @@ impl Draft<'_> {
                     "the heading has no sure unit",
                 )
             }
-            Role::Amount if field.name.starts_with('m') => {
-                (columns, "of the whole order, and not of one strip coil")
-            }
             Role::Substitute => (columns, "read where there is no weight"),
             Role::Aside => (columns, "read if all of it can be"),
             _ if source.bare != Bare::Usual => (columns, "read in each row's unit"),
             _ => (columns, ""),
         };
-        let remark = [doubt, &self.samples(heading)].iter().filter(|it| !it.is_empty()).join("; ");
-        self.offer(doubt.is_empty(), format!("{} = {line}", field.name), &remark);
+        let is_limit = ["min_weight_kg", "max_weight_kg"].contains(&field.name);
+        let scope = if is_limit { "of the whole order, and not of one strip coil" } else { "" };
+        let samples = self.samples(heading);
+        let remark = [doubt, scope, &samples].iter().filter(|it| !it.is_empty()).join("; ");
+        self.offer(doubt.is_empty() && !is_limit, format!("{} = {line}", field.name), &remark);
     }
 
     fn unread(&mut self, layout: &Layout) {

@@ -107,6 +107,9 @@ fn sheet(
     rows: impl Iterator<Item = Vec<Value>>,
 ) -> Result<Worksheet, XlsxError> {
     let (mut sheet, as_text) = (Worksheet::new(), Format::new().set_num_format("@"));
+    // For a weight that was worked out. The cell keeps every digit.
+    let rounded = Format::new().set_num_format("0.0");
+    let is_weight = |column: u16| headings[usize::from(column)].ends_with("weight_kg");
     sheet.set_name(name)?.set_freeze_panes(1, 1)?;
     // An id that is typed in later keeps its leading zeros.
     sheet.set_column_format(0, &as_text)?;
@@ -117,9 +120,12 @@ fn sheet(
                 Value::String(text) => {
                     sheet.write_string_with_format(row, column, text, &as_text)?
                 }
-                Value::Number(number) => {
-                    sheet.write_number(row, column, number.as_f64().unwrap_or_default())?
-                }
+                Value::Number(number) => match number.as_f64().unwrap_or_default() {
+                    kg if is_weight(column) && kg.fract() != 0.0 => {
+                        sheet.write_number_with_format(row, column, kg, &rounded)?
+                    }
+                    number => sheet.write_number(row, column, number)?,
+                },
                 Value::Bool(true) => sheet.write_string(row, column, "yes")?,
                 _ => continue,
             };

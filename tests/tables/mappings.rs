@@ -34,6 +34,7 @@ fn the_draft_settles_no_doubt_by_itself() {
     ] {
         read_mapped(orders, MEASURED_COILS, &draft(orders)).fails_with(&[cause]);
     }
+    assert_has(&draft("Order,Width,Weight,Max weight\nA,50,2000,500"), &["not of one strip coil"]);
     assert_has(
         &draft("Order,Width,Weight,Status\nA,50,2,Held"),
         &[r#"# take."Status" = ["Held"]"#],
