@@ -12,6 +12,7 @@ const WIDE_SCRAP_SHARE: f64 = 0.05;
 /// So many of a kind are named, and the others are summed. The list to buy is worth more room.
 const MOST_NAMED: usize = 3;
 const MOST_SHORTAGES_NAMED: usize = 20;
+const MOST_OPTIONAL_SHORTAGES_NAMED: usize = 5;
 const MOST_IDS_IN_A_SENTENCE: usize = 4;
 
 #[derive(Clone, Debug)]
@@ -29,6 +30,8 @@ pub struct Concern {
 pub enum Kind {
     /// Of firm orders that ask for the same steel.
     Shortage,
+    /// The same of optional orders, where the plan had no choice.
+    OptionalShortage,
     WideScrap,
     OneStrip,
     Overmade,
@@ -43,8 +46,18 @@ pub struct Material<'a> {
     pub thickness: Option<Length>,
 }
 
-/// Kind by kind, the gravest first, and within a kind the heaviest first.
-pub fn concerns(problem: &Problem, cuts: &[Cut], figures: &Figures) -> Vec<Concern> {
+/// Kind by kind, the gravest first, and within a kind the heaviest first. `is_short_by_choice` says
+/// of an optional order whether the plan could make more of it, or need not yet.
+pub fn concerns(
+    problem: &Problem,
+    cuts: &[Cut],
+    figures: &Figures,
+    is_short_by_choice: impl Fn(usize) -> bool,
+) -> Vec<Concern> {
+    let is_firm = |order: usize| problem.orders[order].is_firm();
+    let optional = shortages(problem, figures, Kind::OptionalShortage, |order| {
+        !is_firm(order) && !is_short_by_choice(order)
+    });
     let of_cuts = |kind, kg_of: fn(&Problem, &Cut) -> Option<f64>| {
         let concern = |(index, cut)| Some(Concern::new(kind, kg_of(problem, cut)?, [index], []));
         cuts.iter().enumerate().filter_map(concern).collect()
@@ -54,7 +67,8 @@ pub fn concerns(problem: &Problem, cuts: &[Cut], figures: &Figures) -> Vec<Conce
         .filter(|(_, (order, outcome))| outcome.made_kg >= 2.0 * order.weight_kg - KG_SLACK)
         .map(|(index, (_, outcome))| Concern::new(Kind::Overmade, outcome.surplus_kg, [], [index]));
     [
-        few(shortages(problem, figures), MOST_SHORTAGES_NAMED),
+        few(shortages(problem, figures, Kind::Shortage, is_firm), MOST_SHORTAGES_NAMED),
+        few(optional, MOST_OPTIONAL_SHORTAGES_NAMED),
         few(of_cuts(Kind::WideScrap, wide_scrap_kg), MOST_NAMED),
         few(of_cuts(Kind::OneStrip, kg_opened_for_one_strip), MOST_NAMED),
         few(overmade.collect(), MOST_NAMED),
@@ -62,12 +76,17 @@ pub fn concerns(problem: &Problem, cuts: &[Cut], figures: &Figures) -> Vec<Conce
     .concat()
 }
 
-fn shortages(problem: &Problem, figures: &Figures) -> Vec<Concern> {
+fn shortages(
+    problem: &Problem,
+    figures: &Figures,
+    kind: Kind,
+    counts: impl Fn(usize) -> bool,
+) -> Vec<Concern> {
     let mut by_material = BTreeMap::new();
     for (index, (order, outcome)) in problem.orders.iter().zip(&figures.orders).enumerate() {
-        if order.is_firm() && outcome.shortage_kg > 0.0 {
+        if outcome.shortage_kg > 0.0 && counts(index) {
             let concern = (by_material.entry(Material::of(order)))
-                .or_insert_with(|| Concern::new(Kind::Shortage, 0.0, [], []));
+                .or_insert_with(|| Concern::new(kind, 0.0, [], []));
             concern.kg += outcome.shortage_kg;
             concern.orders.push(index);
         }
@@ -117,7 +136,8 @@ impl Concern {
 
     /// What to buy, if this is the shortage of one material.
     pub fn material<'a>(&self, problem: &'a Problem) -> Option<Material<'a>> {
-        let is_one = self.kind == Kind::Shortage && !self.is_remainder;
+        let is_one =
+            matches!(self.kind, Kind::Shortage | Kind::OptionalShortage) && !self.is_remainder;
         is_one.then(|| Material::of(&problem.orders[self.orders[0]]))
     }
 
@@ -143,10 +163,9 @@ impl Concern {
             (&ids[self.cuts[0]], cut, &problem.coils[cut.coil])
         };
         match self.kind {
-            Kind::Shortage => {
+            Kind::Shortage | Kind::OptionalShortage => {
                 let material = Material::of(&problem.orders[self.orders[0]]).name(measures);
-                let noun = if self.orders.len() == 1 { "order" } else { "orders" };
-                format!("Short of {weight} of {material}, for {noun} {}.", orders())
+                format!("Short of {weight} of {material}, for {} {}.", self.whose(), orders())
             }
             Kind::WideScrap => {
                 let (id, cut, coil) = cut();
@@ -172,11 +191,18 @@ impl Concern {
         }
     }
 
+    fn whose(&self) -> String {
+        let optional = if self.kind == Kind::OptionalShortage { "optional " } else { "" };
+        format!("{optional}order{}", if self.orders.len() == 1 { "" } else { "s" })
+    }
+
     fn sum_up(&self, weight: &str, orders: &str, cuts: &str) -> String {
         let more_cuts = counted(self.cuts.len(), "more cut");
         let more_orders = counted(self.orders.len(), "more order");
         match self.kind {
-            Kind::Shortage => format!("Short of {weight} of other steel, for orders {orders}."),
+            Kind::Shortage | Kind::OptionalShortage => {
+                format!("Short of {weight} of other steel, for {} {orders}.", self.whose())
+            }
             Kind::WideScrap => format!("{more_cuts} leave wide scrap, {weight} in all: {cuts}."),
             Kind::OneStrip => format!("{more_cuts} open {weight} for one strip each: {cuts}."),
             Kind::Overmade => format!(

@@ -8,6 +8,7 @@ pub trait Measures {
     fn length(&self, length: Length) -> String;
     /// A length without its unit.
     fn size(&self, length: Length) -> String;
+    fn price(&self, per_kg: f64) -> String;
 }
 
 pub struct Metric;
@@ -23,6 +24,10 @@ impl Measures for Metric {
 
     fn size(&self, length: Length) -> String {
         length.mm().to_string()
+    }
+
+    fn price(&self, per_kg: f64) -> String {
+        format!("{per_kg} per kg")
     }
 }
 

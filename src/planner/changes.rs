@@ -112,15 +112,28 @@ pub fn list_changes(earlier: &[Cut], later: &[Cut], origins: &[Option<usize>]) -
             continue;
         };
         is_continued[origin] = true;
-        changes.push(match differences(&earlier[origin], cut).join("; ") {
-            none if none.is_empty() => change(cut, ChangeKind::Kept, None, none),
-            message => change(cut, ChangeKind::Changed, Some(&earlier[origin]), message),
-        });
+        let message = differences(&earlier[origin], cut).join("; ");
+        let kind = if message.is_empty() { ChangeKind::Kept } else { ChangeKind::Changed };
+        changes.push(change(cut, kind, Some(&earlier[origin]), message));
     }
     let dropped = earlier.iter().zip(is_continued).filter(|(_, is_continued)| !is_continued);
     changes
         .extend(dropped.map(|(cut, _)| change(cut, ChangeKind::Dropped, Some(cut), String::new())));
     changes
+}
+
+/// The cuts of the plan that these changes were made to.
+pub fn earlier_cuts(changes: &[CutChange]) -> Vec<Cut> {
+    changes.iter().filter_map(|change| change.before.clone()).collect()
+}
+
+/// A plan's changes anew, for its cuts as they are after an edit. Empty for a first plan.
+pub fn relist(changes: &[CutChange], edited: &[Cut]) -> Vec<CutChange> {
+    let earlier = earlier_cuts(changes);
+    if earlier.is_empty() {
+        return Vec::new();
+    }
+    list_changes(&earlier, edited, &match_by_id(&earlier, edited))
 }
 
 fn differences(before: &Cut, after: &Cut) -> Vec<String> {

@@ -6,6 +6,7 @@ mod advance;
 mod answer;
 mod bound;
 pub mod changes;
+mod cut_names;
 mod limits;
 mod refusals;
 mod repair;
@@ -129,7 +130,7 @@ pub fn validate(asked: &SolveRequest) -> Result<(Request, Option<SystemTime>), V
     let mut faults = wire::Faults::default();
     tags::validate(&asked.tags, &mut faults);
     let deadline = limits::read_deadline(asked, &mut faults);
-    match wire::read_request(asked) {
+    match cut_names::read_request(asked) {
         Ok(request) if faults.is_empty() => Ok((request, deadline)),
         read => Err(read.err().into_iter().flatten().chain(faults.into_vec()).collect()),
     }

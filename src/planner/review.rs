@@ -1,6 +1,7 @@
 //! Answers with a plan that exists already.
 
 use super::answer::{repeated_problem, status_of};
+use super::cut_names::{self, name_cuts_of};
 use super::refusals::{rejected, without_plan};
 use super::work_list::present;
 use crate::model::{Figures, RunTally};
@@ -11,7 +12,7 @@ use crate::wire::{self, Request};
 pub fn review(request: &SolveRequest, given: &[proto::Cut]) -> SolveResult {
     let request_id = &request.request_id;
     let Request { problem, locked_cuts, amended, mut warnings, .. } =
-        match wire::read_request(request) {
+        match cut_names::read_request(request) {
             Ok(request) => request,
             Err(faults) => return rejected(request_id, faults),
         };
@@ -26,10 +27,10 @@ pub fn review(request: &SolveRequest, given: &[proto::Cut]) -> SolveResult {
         }
     }
     if !faults.is_empty() {
-        let error = proto::Error {
-            message: "the plan cannot be cut".to_owned(),
-            faults: faults.into_vec(),
-        };
+        let mut faults = faults.into_vec();
+        name_cuts_of(&mut faults, "plan.cuts", given);
+        name_cuts_of(&mut faults, "locked_cuts", &request.locked_cuts);
+        let error = proto::Error { message: "the plan cannot be cut".to_owned(), faults };
         return without_plan(request_id, Status::Rejected, error);
     }
     let figures = Figures::of(&problem, &cuts);

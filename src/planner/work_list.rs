@@ -61,7 +61,7 @@ pub fn present(
     let ids = named.into_iter().map(|cut| cut.id).collect_vec();
     let plan = wire::write_plan(problem, cuts, &ids, placements, figures);
     SolveResult {
-        attention: wire::write_attention(problem, cuts, &ids, figures),
+        attention: wire::write_attention(problem, cuts, figures, &plan),
         plan: Some(proto::Plan { last_cut_id, ..plan }),
         ..SolveResult::default()
     }

@@ -133,7 +133,7 @@ fn work_cells(
             || order.is_some_and(|it| concern.orders.contains(&it))
     });
     let mut labels = concerns.map(|concern| match concern.kind {
-        Kind::Shortage => "order is short",
+        Kind::Shortage | Kind::OptionalShortage => "order is short",
         Kind::WideScrap => "wide scrap",
         Kind::OneStrip => "coil opened for one strip",
         Kind::Overmade => "order made to twice its weight or more",

@@ -34,6 +34,8 @@ pub enum Cell {
     #[default]
     Blank,
     Text(String),
+    /// A line may break between them, and should not within one.
+    Items(Vec<String>),
     /// In the model's unit.
     Number(f64),
     /// The number and the id of each.
@@ -94,14 +96,12 @@ impl Column {
         Self::measure(name, Quantity::Weight)
     }
 
-    pub fn unit(&self, units: Units) -> Option<&'static str> {
-        let Content::Measure(quantity) = self.content else { return None };
-        Some(units.symbol(quantity))
-    }
-
-    /// Such as "Width mm".
+    /// Such as "Width (mm)", which is also how spreadsheets of orders and coils state a unit.
     pub fn heading(&self, units: Units) -> String {
-        [self.name.as_str()].into_iter().chain(self.unit(units)).join(" ")
+        match self.content {
+            Content::Measure(quantity) => format!("{} ({})", self.name, units.symbol(quantity)),
+            _ => self.name.clone(),
+        }
     }
 }
 
@@ -117,11 +117,18 @@ impl Cell {
         if cuts.is_empty() { Self::Blank } else { Self::Cuts(cuts) }
     }
 
+    /// Blank if there are none.
+    pub fn items(items: impl IntoIterator<Item = String>) -> Self {
+        let items = items.into_iter().collect_vec();
+        if items.is_empty() { Self::Blank } else { Self::Items(items) }
+    }
+
     /// The cell in words, for a column with this content.
     pub fn show(&self, content: Content, units: Units) -> String {
         match (self, content) {
             (Self::Blank, _) => String::new(),
             (Self::Text(text), _) => text.clone(),
+            (Self::Items(items), _) => items.join(", "),
             (Self::Cuts(cuts), _) => cuts.iter().map(|(_, id)| id).join(" "),
             (&Self::Number(value), Content::Text | Content::Count) => grouped(value, 0),
             (&Self::Number(value), Content::Money) => grouped(value, 2),

@@ -14,7 +14,7 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use crate::model::attention::{self, Concern};
+use crate::model::attention::Concern;
 use crate::model::shortage::explain_shortages;
 use crate::model::{Coil, Cut, Figures, Problem, Schedule};
 use crate::wire::proto::{self, ChangeKind, SolveResult};
@@ -86,7 +86,7 @@ impl<'a> Report<'a> {
             totals: plan.totals.unwrap_or_default(),
             units,
             drawings: drawing::draw_all(&problem, &cuts, &ids, &schedule),
-            concerns: attention::concerns(&problem, &cuts, &figures),
+            concerns: wire::concerns_of(&problem, &cuts, &figures, plan),
             changes: result.changes.iter().map(|it| (it.cut_id.as_str(), it.kind())).collect(),
             date: jiff::ZonedDateTime::now().strftime("%Y-%m-%d %H:%M").to_string(),
             problem,

@@ -163,7 +163,7 @@ fn orders(report: &Report) -> List {
             coils,
             length,
             complete_after,
-            order_details(order).join(", ").into(),
+            Cell::items(order_details(order)),
         ]
     });
     List::new("Orders", columns, rows).without_blank_columns(8)
@@ -208,13 +208,13 @@ fn closing(report: &Report) -> String {
         counted(report.schedule.knife_moves() as usize, "knife move"),
     );
     let (met, due) = report.orders_met();
-    let (back, parts) = report.back_to_stock();
+    let (_, parts) = report.back_to_stock();
     let lines = [
         Some(report.verdict()),
         (report.yield_share())
             .map(|share| format!("Yield {}. Orders met: {met} of {due}.", percent(share, 1.0, 1))),
         Some(work),
-        (!parts.is_empty()).then(|| format!("Back to stock: {back} ({parts}).")),
+        (!parts.is_empty()).then(|| format!("Back to stock: {parts}.")),
         report.change_tally().map(|tally| format!("Against the earlier plan: {tally}.")),
         Some(format!("Cost {}, {bound}.", grouped(report.cost.total, 2))),
         report.outlook(),

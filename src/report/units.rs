@@ -105,6 +105,11 @@ impl Measures for Units {
     fn length(&self, length: Length) -> String {
         format!("{} {}", self.size(length), self.symbol(Quantity::Size))
     }
+
+    fn price(&self, per_kg: f64) -> String {
+        let number = trimmed(grouped(self.convert(Quantity::PricePerWeight, per_kg), 4));
+        format!("{number} {}", self.symbol(Quantity::PricePerWeight))
+    }
 }
 
 /// `number` has a decimal point.

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use super::Units;
 use crate::model::numerals::{Measures, grouped};
 use crate::model::{Coil, Length, Order};
@@ -22,7 +24,7 @@ pub fn reason_label(reason: ShortageReason) -> &'static str {
         ShortageReason::NotPlanned => "Not planned",
         ShortageReason::NoSuchTags => "No such tags",
         ShortageReason::OwnedByOthers => "Owned by others",
-        ShortageReason::NoLine => "No line takes the coils",
+        ShortageReason::NoLine => "No suitable line",
         ShortageReason::TooBigForRecoiler => "Too big for the recoiler",
         ShortageReason::TrimLimit => "Too much trim",
         ShortageReason::DueAfterHorizon => "Due after the horizon",
@@ -67,7 +69,7 @@ pub fn order_size(order: &Order, units: Units) -> String {
 pub fn tolerance(order: &Order, units: Units) -> String {
     let least = units.whole_weight(order.min_weight_kg);
     if order.max_weight_kg.is_finite() {
-        format!("{least}–{}", units.whole_weight(order.max_weight_kg))
+        [least, units.whole_weight(order.max_weight_kg)].into_iter().dedup().join("–")
     } else if order.min_weight_kg != order.weight_kg {
         format!("{least} or more")
     } else {

@@ -48,7 +48,7 @@ impl Report<'_> {
                 lines.unique().join(", ").into(),
                 Cell::cuts(drawings.iter().copied()),
                 Cell::positive(self.figures.rewound_kg[index]),
-                coil_details(coil).join(", ").into(),
+                Cell::items(coil_details(coil)),
             ]
         });
         List::new("Coils to fetch", columns, rows).without_blank_columns(0)
@@ -58,8 +58,8 @@ impl Report<'_> {
     pub fn mill_list(&self) -> List {
         let columns = [
             Column::size("Roll to"),
-            Column::size("From"),
             Column::size("Width"),
+            Column::size("From"),
             Column::text("Cut"),
             Column::text("Compartment"),
             Column::text("Coil"),
@@ -69,7 +69,7 @@ impl Report<'_> {
         ];
         let sizes = |batch: &Batch| {
             let Batch { drawing, compartment, .. } = batch;
-            [compartment.thickness, self.coil_of(drawing).thickness, compartment.span.width]
+            [compartment.thickness, compartment.span.width, self.coil_of(drawing).thickness]
         };
         let rolled = self.batches().filter(|batch| batch.compartment.rolled);
         let rows = rolled.sorted_by_key(|batch| Reverse(sizes(batch))).map(|batch| {
@@ -102,7 +102,7 @@ impl Report<'_> {
             let compartment = batch.compartment;
             let knives = compartment.second_knives(self.units).join(" | ");
             let strips = compartment.strips().into_iter().map(|it| self.strips_in_words(it));
-            let work = [compartment.thickness.into(), batch.coils(), { strips }.join(", ").into()];
+            let work = [compartment.thickness.into(), batch.coils(), Cell::items(strips)];
             let layout = [layout.into(), compartment.span.width.into(), knives.into()];
             [&layout[..], &batch.origin(), &work].concat()
         });

@@ -1,20 +1,35 @@
 //! Writes what a person should look at.
 
-use super::proto::{Attention, AttentionKind};
+use super::cut_ids;
+use super::proto::{Attention, AttentionKind, Plan, ShortageReason};
 use crate::model::attention::{Concern, Kind, concerns};
 use crate::model::numerals::Metric;
 use crate::model::{Cut, Figures, Length, Problem};
 
-/// `ids` name the cuts.
+/// `plan` is that of `cuts`, as it was written.
+pub fn concerns_of(
+    problem: &Problem,
+    cuts: &[Cut],
+    figures: &Figures,
+    plan: &Plan,
+) -> Vec<Concern> {
+    concerns(problem, cuts, figures, |order| {
+        let reason = plan.orders[order].shortage_reason();
+        matches!(reason, ShortageReason::NotWorthItsPrice | ShortageReason::DueAfterHorizon)
+    })
+}
+
 pub fn write_attention(
     problem: &Problem,
     cuts: &[Cut],
-    ids: &[String],
     figures: &Figures,
+    plan: &Plan,
 ) -> Vec<Attention> {
+    let ids = &cut_ids(&plan.cuts);
     let write = |concern: &Concern| {
         let kind = match concern.kind {
             Kind::Shortage => AttentionKind::Shortage,
+            Kind::OptionalShortage => AttentionKind::OptionalShortage,
             Kind::WideScrap => AttentionKind::WideScrap,
             Kind::OneStrip => AttentionKind::OneStrip,
             Kind::Overmade => AttentionKind::Overmade,
@@ -30,5 +45,5 @@ pub fn write_attention(
             thickness_mm: material.and_then(|material| material.thickness).map(Length::mm),
         }
     };
-    concerns(problem, cuts, figures).iter().map(write).collect()
+    concerns_of(problem, cuts, figures, plan).iter().map(write).collect()
 }

@@ -207,6 +207,14 @@ pub fn clipped(id: &str) -> &str {
     &id[..id.floor_char_boundary(MAX_TEXT_BYTES)]
 }
 
+impl Fault {
+    /// The index of the entry of this list that the fault is in, and the rest of its path.
+    pub fn place_in(&self, list: &str) -> Option<(usize, &str)> {
+        let (place, rest) = self.path.strip_prefix(list)?.strip_prefix('[')?.split_once(']')?;
+        Some((place.parse().ok()?, rest))
+    }
+}
+
 /// One line. The id is quoted and escaped, since it is the user's text.
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -18,10 +18,10 @@ mod tags;
 pub mod text;
 
 pub use amendments::with_cancelled_orders;
-pub use attention::write_attention;
+pub use attention::{concerns_of, write_attention};
 pub use cut_ids::{SerialId, cut_ids, name_cuts, newest_cut_id};
 pub use cuts::{CutReader, describe_cuts, read_placement, read_schedule, readable_cuts, write_cut};
-pub use faults::Faults;
+pub use faults::{Faults, clipped};
 pub use given_cuts::read_valid_cuts;
 pub use pattern::{Pattern, runs_beyond};
 pub use plan::write_plan;

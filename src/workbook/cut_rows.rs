@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use super::fields::Field;
 use super::ids::{Ids, Spellings};
-use super::sheet::heading;
 use super::widths::Leftover;
 use crate::report::Units;
 use crate::tables::sheet::{Cell, Row, Sheet, column_letters};
@@ -55,7 +54,7 @@ pub fn read(sheet: &Sheet, ids: &Ids) -> Result<Vec<WrittenCut>, Vec<String>> {
 fn columns(header: Row) -> Result<Vec<(usize, Units)>, Vec<String>> {
     let (mut columns, mut faults) = (Vec::new(), Vec::new());
     for field in Field::ALL {
-        let (name, row) = (heading(&field.column(), Units::Metric), header.number());
+        let (name, row) = (field.column().heading(Units::Metric), header.number());
         match places(header, field)[..] {
             [place] => columns.push(place),
             [] => faults.push(format!("row {row} has no heading {name:?}")),
@@ -68,7 +67,7 @@ fn columns(header: Row) -> Result<Vec<(usize, Units)>, Vec<String>> {
 fn places(header: Row, field: Field) -> Vec<(usize, Units)> {
     let place = |(at, cell): (usize, Cell)| {
         let fits =
-            |units: &Units| cell.text().eq_ignore_ascii_case(&heading(&field.column(), *units));
+            |units: &Units| cell.text().eq_ignore_ascii_case(&field.column().heading(*units));
         Some((at, [Units::Metric, Units::Us].into_iter().find(fits)?))
     };
     header.cells().filter_map(place).collect()
@@ -184,7 +183,7 @@ impl Reader<'_> {
 
     /// `None` if the cell is blank or faulty.
     fn number(&mut self, row: Row, field: Field, dimension: Dimension) -> Option<f64> {
-        let heading = heading(&field.column(), self.columns[field as usize].1);
+        let heading = field.column().heading(self.columns[field as usize].1);
         let read = read_measure(self.cell(row, field), &heading, dimension);
         read.map_err(|message| self.fault(row, field, message)).ok()?
     }

@@ -4,7 +4,7 @@ use rust_xlsxwriter::{
     Color, Format, FormatAlign, FormatBorder, IgnoreError, Worksheet, XlsxError,
 };
 
-use crate::report::list::{Cell, Column, Content, List};
+use crate::report::list::{Cell, Content, List};
 use crate::report::{Quantity, Units, printable};
 
 pub const INK: Color = Color::RGB(0x17_21_2e);
@@ -40,7 +40,7 @@ pub fn headed(units: Units, list: &List, row: u32) -> Result<Worksheet, XlsxErro
     let mut sheet = printable_sheet(list.title)?;
     let style = Format::new().set_bold().set_font_color(Color::White).set_background_color(INK);
     for (at, column) in list.columns.iter().enumerate() {
-        let heading = heading(column, units);
+        let heading = column.heading(units);
         let shown = list.rows.iter().map(|cells| cells[at].show(column.content, units));
         let widest = shown.chain([heading.clone()]).map(|text| text.chars().count()).max();
         let width = (widest.unwrap_or(0) + MARGIN).clamp(COLUMN_WIDTHS.0, COLUMN_WIDTHS.1);
@@ -60,14 +60,6 @@ pub fn printable_sheet(name: &str) -> Result<Worksheet, XlsxError> {
     sheet.set_name(name)?.set_print_fit_to_pages(1, 0);
     sheet.set_footer("&L&F, &A, &D&RSheet &P of &N");
     Ok(sheet)
-}
-
-/// Such as "Width (mm)", which is how spreadsheets of orders and coils state a unit.
-pub fn heading(column: &Column, units: Units) -> String {
-    match column.unit(units) {
-        Some(unit) => format!("{} ({unit})", column.name),
-        None => column.name.clone(),
-    }
 }
 
 pub fn format(content: Content, units: Units) -> Format {
@@ -99,7 +91,7 @@ pub fn put(
             sheet.write_number_with_format(row, column, value, format)
         }
         (&Cell::Number(value), _) => sheet.write_number_with_format(row, column, value, format),
-        (Cell::Text(_) | Cell::Cuts(_), _) => sheet.write_string_with_format(
+        (Cell::Text(_) | Cell::Items(_) | Cell::Cuts(_), _) => sheet.write_string_with_format(
             row,
             column,
             cell_text(&cell.show(content, units)),

@@ -115,7 +115,7 @@ impl Summary<'_> {
             (&value.into(), content),
             &format,
         )?;
-        self.label(&sheet::heading(&label, report.units))
+        self.label(&label.heading(report.units))
     }
 
     fn share(&mut self, label: &str, share: f64) -> Result<(), XlsxError> {

@@ -26,17 +26,20 @@ fn shortage_is_a_list_to_buy_and_opens_the_json() {
             order("optional", ["DC01", "DC03"], 2, 700),
             json!({ "shortage_cost_per_kg": 1, "tags": { "attention": "[" } })
         ),
+        json!({ "id": "in stock", "width_mm": 100, "weight_kg": 900, "shortage_cost_per_kg": 1 }),
     ]));
     let run = check(&request, &json!([]), "json").succeeds();
     assert!(run.stdout.starts_with("{\n  \"attention\": ["), "{}", run.stdout);
     let attention = &run.json()["attention"];
-    assert_eq!(column(attention, "weight_kg"), "3000.0 500.0");
-    assert_eq!(column(attention, "thickness_mm"), "2.0 3.0");
+    assert_eq!(column(attention, "weight_kg"), "3000.0 500.0 700.0");
+    assert_eq!(column(attention, "thickness_mm"), "2.0 3.0 2.0");
     assert_eq!(attention[0]["grades"], json!(["DC01", "DC03"]));
     assert_eq!(
         attention[0]["message"],
         "Short of 3,000 kg of DC01 or DC03 in 2 mm, for orders A, C."
     );
+    assert_eq!(attention[2]["kind"], "ATTENTION_KIND_OPTIONAL_SHORTAGE");
+    assert_eq!(attention[2]["order_ids"], json!(["optional"]));
 }
 
 #[test]

@@ -75,7 +75,7 @@ fn the_tables_and_the_cut_list_say_where_and_how_much_to_run() {
             "due 2027-01-04, priority 2, for Acme, dock: 7",
             "Every firm order is met. 500 kg of 1 order due after the horizon can wait.",
             "Coils opened: 3,",
-            "Back to stock: 11,760 kg (11,000 kg rewound, 760 kg of remnants).",
+            "Back to stock: 11,000 kg rewound, 760 kg of remnants.",
         ],
     );
     let list = check(&centre(), &centre_cuts(), "csv").succeeds().stdout;

@@ -70,8 +70,15 @@ fn a_rush_order_changes_only_the_cut_that_it_needs_whatever_the_threshold() {
 #[test]
 fn another_seed_changes_no_cut_for_a_smaller_gain() {
     let desk = Desk::new();
-    desk.put("request.json", generated("works", 24, 1).to_string());
-    desk.run(&["solve", "request.json", "--effort-limit=5", "-o", "old.json"]).succeeds();
+    let mut request = generated("works", 24, 1);
+    desk.put("request.json", request.to_string());
+    // A plan for free steel meets the orders, and leaves much to gain.
+    for coil in request["problem"]["coils"].as_array_mut().unwrap() {
+        coil["cost_per_kg"] = json!(0);
+    }
+    desk.put("free.json", request.to_string());
+    desk.run(&["solve", "free.json", "--effort-limit=100", "-o", "old.json"]).succeeds();
+    desk.run(&["check", "request.json", "old.json", "-o", "old.json"]).succeeds();
     let old = desk.json("old.json");
     assert_eq!(old["status"], "STATUS_PLANNED");
     let cost = |result: &Value| number(&result["plan"]["cost"]["total"]);
@@ -86,7 +93,7 @@ fn another_seed_changes_no_cut_for_a_smaller_gain() {
         (upset as f64, cost(&old) - cost(&new), new)
     };
     let (upset, gain, _) = again("1", 0.0);
-    assert!(upset > 0.0, "a longer search improves on a hasty plan");
+    assert!(upset > 0.0, "without a threshold, cuts change");
     for (seed, threshold) in
         [("1", 1.01 * gain / upset), ("2", 0.5 * gain / upset), ("3", gain / 2.0)]
     {
@@ -123,6 +130,32 @@ fn a_cut_keeps_its_id_on_another_coil_and_is_locked_by_it() {
 }
 
 #[test]
+fn an_edited_plan_keeps_its_changes_and_gains_the_edit() {
+    let mut result = solve(&two_savings(21.0)).succeeds().json();
+    let checked = |result: &Value| {
+        let desk = Desk::new();
+        desk.put("plan.json", result.to_string());
+        desk.run(&["check", "plan.json", "-o", "plan.xlsx"]).succeeds();
+        changes(&desk.run(&["check", "plan.xlsx", "--format=json"]).succeeds().json())
+    };
+    assert_eq!(checked(&result), "A1 KEPT, A2 CHANGED");
+    result["plan"]["cuts"][0]["strips"][0]["count"] = json!(48);
+    result["plan"]["cuts"][1]["strips"][0]["count"] = json!(1);
+    assert_eq!(checked(&result), "A1 CHANGED, A2 KEPT");
+}
+
+#[test]
+fn a_fault_or_a_warning_names_its_cut_by_id() {
+    let mut request = two_savings(0.0);
+    request["start_cuts"][1]["strips"][0]["count"] = json!(3);
+    let fault = "overfills coil \"L\" by 200 mm (cut A2)";
+    assert_has(&solve(&request).succeeds().stderr, &["was dropped", fault]);
+    check(&request, &request["start_cuts"], "json").fails_with(&[fault]);
+    request["locked_cuts"] = request["start_cuts"].take();
+    solve(&request).fails_with(&[fault]);
+}
+
+#[test]
 fn compare_shows_the_cuts_and_the_change_in_cost_and_shortage() {
     let mut request = two_savings(21.0);
     request["problem"]["coils"].as_array_mut().unwrap().push(coil("M", "z"));
@@ -138,7 +171,7 @@ fn compare_shows_the_cuts_and_the_change_in_cost_and_shortage() {
         &compared("old.json", "new.json"),
         &[
             "1 kept, 1 changed, 0 dropped, 1 new",
-            "B1 new 1 run of the whole coil M: 2 × Z",
+            "B1 new 1 run of M, the whole coil: 2 × Z",
             "A2 changed 2 × Y, not 1 × Y",
             "Cost 620.00 220.00 -400.00",
             "Firm shortage, kg 1,000.0 0.0 -1,000.0",
@@ -153,7 +186,8 @@ fn compare_shows_the_cuts_and_the_change_in_cost_and_shortage() {
         &[
             "0 dropped",
             "only in the old figures: A1.",
-            "would cost 600.00 and leave firm orders 1,000 kg short",
+            "Old Its rest New Change Cost 620.00 600.00 200.00 -400.00",
+            "Firm shortage, kg 1,000.0 1,000.0 0.0 -1,000.0",
         ],
     );
 }

@@ -219,6 +219,15 @@ fn no_line() {
 }
 
 #[test]
+fn no_line_names_the_lines_of_the_coils_own_site_first() {
+    let elsewhere = |id| json!({ "id": id, "accepts": [{ "tag": "site", "values": ["North"] }] });
+    let own = json!({ "id": "Own", "max_coil_width_mm": 980 });
+    let lines = json!([elsewhere("L1"), elsewhere("L2"), elsewhere("L3"), own]);
+    let request = with_plant(request(json!({})), json!({ "lines": lines }));
+    assert_reason(uncut(&request), "NO_LINE", &[r#"order. On "Own""#]);
+}
+
+#[test]
 fn too_big_for_the_recoiler_until_it_is_sheared() {
     let plant = json!({ "lines": [{ "id": "L1", "max_outer_diameter_mm": 1200 }] });
     let request = with_plant(request(json!({})), plant);

@@ -37,14 +37,17 @@ fn rolling() -> (Value, Value) {
 
 #[test]
 fn the_mill_goes_by_thickness_and_the_second_slitter_by_layout() {
-    let (request, cuts) = rolling();
+    let (mut request, mut cuts) = rolling();
+    let coils = request["problem"]["coils"].as_array_mut().unwrap();
+    coils.push(with(coils[0].clone(), json!({ "id": "Thin", "thickness_mm": 1.98 })));
+    cuts[1]["coil_id"] = json!("Thin");
     let tables = tables(&request, &cuts);
     assert_eq!(
         rows(&tables, "Mill"),
         [
-            "1.5 2 366 A2 1 W1000 DC01 1 3,660",
-            "2 246 A3 1 W1000 DC01 4 1,230",
-            "1.2 2 246 A1 1, 2 W1000 DC01 2 2,460",
+            "1.5 366 1.98 A2 1 Thin DC01 1 3,660",
+            "246 2 A3 1 W1000 DC01 4 1,230",
+            "1.2 246 2 A1 1, 2 W1000 DC01 2 2,460",
         ]
     );
     assert_eq!(
@@ -133,20 +136,21 @@ fn a_report_says_what_more_searching_could_bring() {
 #[test]
 fn changes_are_listed_and_marked() {
     let with_changes = |result: &mut Value| {
-        let before = json!({ "coil_id": "Gone", "count": 1, "strips": [strips("Cancelled", 1)] });
-        result["changes"] = json!([
-            { "cut_id": "A1", "kind": "CHANGE_KIND_KEPT" },
-            { "cut_id": "A2", "kind": "CHANGE_KIND_CHANGED", "message": "1 run, not 2" },
-            { "cut_id": "A3", "kind": "CHANGE_KIND_DROPPED", "before": before },
-        ]);
+        let gone = json!({ "id": "A3", "coil_id": "Gone", "count": 1, "strips": [strips("Cancelled", 1)] });
+        let cuts = &result["plan"]["cuts"];
+        let earlier = [cuts[0].clone(), with(cuts[1].clone(), json!({ "count": 2 })), gone];
+        result["changes"] = earlier.map(|cut| json!({ "before": cut })).into_iter().collect();
     };
     let (tables, tally) = (show_searched("table", with_changes), "1 kept, 1 changed, 1 dropped");
     assert_eq!(
         rows(&tables, "Changes"),
-        ["A2 changed W1000 1 run, not 2", "A3 dropped Gone for Cancelled"]
+        ["A2 changed W1000 1 run, not 2 runs", "A3 dropped Gone for Cancelled"]
     );
     assert_has(&tables, &[tally]);
-    assert_has(&show_searched("html", with_changes), &[tally, "1 run, not 2", "for Cancelled"]);
+    assert_has(
+        &show_searched("html", with_changes),
+        &[tally, "1 run, not 2 runs", "for Cancelled"],
+    );
     assert_has(&show_searched("csv", with_changes), &[",A1,1,5,kept,", ",A2,2,5,changed,"]);
 }
 
@@ -154,11 +158,12 @@ fn changes_are_listed_and_marked() {
 fn us_units_reach_every_figure_and_sentence_but_not_the_contract() {
     let request = json!({ "problem": {
         "plant": { "edge_trim_mm": 12.7, "rolled": { "max_width_mm": 508, "edge_trim_mm": 6.35 } },
-        "coils": [{ "id": "K", "width_mm": 1219.2, "weight_kg": 9071.8474, "thickness_mm": 1.524 }],
+        "coils": [{ "id": "K", "width_mm": 1219.2, "weight_kg": 9071.8474, "thickness_mm": 1.524, "quantity": 2 }],
         "orders": [
             { "id": "A", "width_mm": 106.3625, "weight_kg": 453.59237, "thickness_mm": 1.27 },
             { "id": "B", "width_mm": 1270, "weight_kg": 907.18474 },
             { "id": "C", "width_mm": 25.4, "weight_kg": 45.359237, "min_thickness_mm": 1.5748, "max_thickness_mm": 2.032 },
+            { "id": "D", "width_mm": 25.4, "weight_kg": 45.359237, "shortage_cost_per_kg": 2 },
         ],
     }});
     let cuts = json!({ "cuts": [{ "coil_id": "K", "count": 1, "compartments": [{ "width_mm": 219.075, "strips": [strips("A", 2)] }] }] });
@@ -178,7 +183,8 @@ fn us_units_reach_every_figure_and_sentence_but_not_the_contract() {
             "Short of 2,000 lb",
             "One strip needs 50 in, and the widest coil that suits it has 47.5 in",
             "1 × 0.062 to 0.08 in",
-            "1 coil is 0.002 in too thin",
+            "2 coils are 0.002 in too thin",
+            "optional at 0.9072 per lb",
             "with 20,000 lb cut",
         ],
     );

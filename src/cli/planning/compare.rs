@@ -10,12 +10,11 @@ use itertools::Itertools;
 
 use crate::cli::input::read_result;
 use crate::cli::output::print;
-use crate::model::Figures;
-use crate::model::numerals::{counted, grouped, kilograms};
+use crate::model::numerals::{counted, grouped};
 use crate::planner::{self, changes};
 use crate::report::printable;
-use crate::wire;
 use crate::wire::proto::{ChangeKind, Cut, CutChange, Plan, Problem, SolveRequest};
+use crate::wire::{self, Request};
 
 #[derive(clap::Args)]
 pub struct CompareArgs {
@@ -46,15 +45,22 @@ pub fn run(args: &CompareArgs) -> Result<ExitCode> {
             |it| is_descendant && it.kind() == ChangeKind::Dropped && !carried.contains(&it.cut_id),
         );
 
+    let rest = (!done.is_empty()).then(|| new.starting_point()).flatten();
+    let plans = [("Old", &old.plan)]
+        .into_iter()
+        .chain(rest.as_ref().map(|rest| ("Its rest", rest)))
+        .chain([("New", &new.plan)]);
     let mut parts =
-        vec![counts(&changes), cut_table(&changes, after), figure_table(&old.plan, &new.plan)];
+        vec![counts(&changes), cut_table(&changes, after), figure_table(&plans.collect_vec())];
     if !done.is_empty() {
         let ids = printable(&done.iter().map(|change| &change.cut_id).join(", "));
         parts.push(format!(
             "Done or left out before the new plan was made, and only in the old figures: {ids}."
         ));
-        parts.extend(new.price_of_no_change());
     }
+    parts.extend(rest.map(|_| {
+        "The change is from the old plan's rest, as far as it fits the new stock and orders.".into()
+    }));
     print(&(parts.iter().filter(|part| !part.is_empty()).join("\n\n") + "\n"))?;
     Ok(ExitCode::SUCCESS)
 }
@@ -77,27 +83,15 @@ impl Side {
         Ok(Self { plan, had_ids, lineage: saved.changes, problem: saved.problem })
     }
 
-    /// What the cuts that this plan started from come to with its own stock and orders. That is the
-    /// fair measure for it once some of the old plan is done.
-    fn price_of_no_change(&self) -> Option<String> {
-        let kept: HashSet<_> = self
-            .lineage
-            .iter()
-            .filter(|it| it.kind() == ChangeKind::Kept)
-            .map(|it| &it.cut_id)
-            .collect();
-        let kept = self.plan.cuts.iter().filter(|cut| kept.contains(&cut.id));
-        let start_cuts =
-            kept.chain(self.lineage.iter().flat_map(|it| &it.before)).cloned().collect();
+    /// The cuts that this plan started from, priced with its own stock and orders. That is the fair
+    /// measure for it once some of the old plan is done.
+    fn starting_point(&self) -> Option<Plan> {
+        let start_cuts = changes::earlier_cuts(&self.lineage);
         let request =
             SolveRequest { problem: self.problem.clone(), start_cuts, ..Default::default() };
-        let request = wire::read_request(&request).ok()?;
-        let figures = Figures::of(&request.problem, &request.start_cuts);
-        Some(format!(
-            "The rest of the old plan, as far as it still fits, would cost {} and leave firm orders {} short.",
-            grouped(figures.cost.total(), 2),
-            kilograms(figures.firm_shortage_kg),
-        ))
+        let Request { problem, start_cuts, .. } = wire::read_request(&request).ok()?;
+        let fitting = start_cuts.iter().map(|cut| wire::write_cut(&problem, cut)).collect_vec();
+        planner::review(&request, &fitting).plan
     }
 }
 
@@ -123,22 +117,23 @@ fn cut_table(changes: &[CutChange], later: &[Cut]) -> String {
                 Some(cut) if kind != ChangeKind::Changed => in_words(cut),
                 _ => change.message.clone(),
             };
-            rows.push([printable(&change.cut_id), word.to_owned(), printable(&what)]);
+            rows.push(vec![printable(&change.cut_id), word.to_owned(), printable(&what)]);
         }
     }
     if rows.is_empty() {
         String::new()
     } else {
-        plain_table(["Cut", "Is", "What"], rows).trim_fmt()
+        plain_table(vec!["Cut", "Is", "What"], rows).trim_fmt()
     }
 }
 
 fn in_words(cut: &Cut) -> String {
     let (runs, portion) = (counted(cut.count as usize, "run"), changes::portion_in_words(cut));
-    format!("{runs} of {portion} {}: {}", cut.coil_id, changes::strips_in_words(cut))
+    format!("{runs} of {}, {portion}: {}", cut.coil_id, changes::strips_in_words(cut))
 }
 
-fn figure_table(old: &Plan, new: &Plan) -> String {
+/// The change is that between the last two plans.
+fn figure_table(plans: &[(&str, &Plan)]) -> String {
     let figures = |plan: &Plan| {
         let (cost, totals) = (plan.cost?, plan.totals?);
         Some([
@@ -150,17 +145,21 @@ fn figure_table(old: &Plan, new: &Plan) -> String {
             ("Setups", totals.setups.into(), 0),
         ])
     };
-    let Some((old, new)) = figures(old).zip(figures(new)) else {
+    let Some(columns) = plans.iter().map(|(_, plan)| figures(plan)).collect::<Option<Vec<_>>>()
+    else {
         return "A plan that is only cuts has no figures to compare; coilplan check prices it."
             .into();
     };
-    let rows = old.into_iter().zip(new).map(|((name, old, decimals), (_, new, _))| {
-        let change = grouped(new - old, decimals);
-        let is_rise = new > old && change != grouped(0.0, decimals);
-        let change = if is_rise { format!("+{change}") } else { change };
-        [name.to_owned(), grouped(old, decimals), grouped(new, decimals), change]
+    let rows = columns[0].iter().enumerate().map(|(row, &(name, _, decimals))| {
+        let values = columns.iter().map(|column| column[row].1).collect_vec();
+        let change = values[values.len() - 1] - values[values.len() - 2];
+        let shown = |&value: &f64| grouped(value, decimals);
+        let sign = if change > 0.0 && shown(&change) != shown(&0.0) { "+" } else { "" };
+        let change = format!("{sign}{}", shown(&change));
+        [name.to_owned()].into_iter().chain(values.iter().map(shown)).chain([change]).collect()
     });
-    let mut table = plain_table(["", "Old", "New", "Change"], rows.collect());
+    let header = [""].into_iter().chain(plans.iter().map(|&(name, _)| name)).chain(["Change"]);
+    let mut table = plain_table(header.collect(), rows.collect());
     table
         .column_iter_mut()
         .skip(1)
@@ -168,7 +167,7 @@ fn figure_table(old: &Plan, new: &Plan) -> String {
     table.trim_fmt()
 }
 
-fn plain_table<const N: usize>(header: [&str; N], rows: Vec<[String; N]>) -> Table {
+fn plain_table(header: Vec<&str>, rows: Vec<Vec<String>>) -> Table {
     let mut table = Table::new();
     table.load_style(presets::NOTHING).set_header(header).add_rows(rows);
     table

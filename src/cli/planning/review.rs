@@ -2,12 +2,13 @@
 
 use std::process::ExitCode;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail};
 
 use super::saved::SavedPlan;
 use crate::cli::output::{Culprit, OutputArgs};
-use crate::wire::proto::{Fault, Plan, SolveRequest};
-use crate::{planner, wire};
+use crate::planner::{self, changes};
+use crate::wire;
+use crate::wire::proto::{Cut, Fault, Plan, SolveRequest, SolveResult};
 
 #[derive(clap::Args)]
 #[command(allow_missing_positional = true)]
@@ -24,8 +25,13 @@ pub fn check(args: &ReviewArgs) -> Result<ExitCode> {
     let (plan, mut request) = (saved.plan()?, saved.request()?);
     request.last_cut_id = wire::newest_cut_id([&request.last_cut_id, &plan.last_cut_id]);
     let mut result = planner::review(&request, &plan.cuts);
-    result.warnings.splice(..0, saved.notes);
-    result.error.iter_mut().flat_map(|error| &mut error.faults).for_each(name_the_cut);
+    result.warnings.splice(..0, saved.notes.clone());
+    if let Some(priced) = &result.plan {
+        result.changes = changes::relist(&saved.result.changes, &priced.cuts);
+    }
+    if let Some(error) = &mut result.error {
+        number_the_cuts(&mut error.faults, &plan.cuts);
+    }
     let is_valid = result.plan.is_some() || wire::read_request(&request).is_ok();
     let culprit = if is_valid { Culprit::Plan } else { Culprit::Request };
     args.output.write_blaming(culprit, &request, &result)
@@ -40,23 +46,26 @@ pub fn report(args: &ReviewArgs) -> Result<ExitCode> {
     };
     let request = saved.request()?;
     let repriced = planner::review(&request, &plan.cuts).plan;
-    ensure!(
-        repriced.is_some_and(|repriced| have_equal_figures(plan, &repriced, &request)),
-        "the figures in {} do not follow from its cuts and the problem; if either was changed, \
-         use coilplan check, which prices the plan anew",
-        args.saved.path().display(),
-    );
-    args.output.write(&request, &saved.result)
+    let Some(repriced) = repriced.filter(|it| have_equal_figures(plan, it, &request)) else {
+        bail!(
+            "the figures in {} do not follow from its cuts and the problem; if either was \
+             changed, use coilplan check, which prices the plan anew",
+            args.saved.path().display(),
+        );
+    };
+    // An edit may leave every figure as it was, as when two equal coils change places.
+    let changes = changes::relist(&saved.result.changes, &repriced.cuts);
+    args.output.write(&request, &SolveResult { changes, ..saved.result })
 }
 
 /// Paths count cuts from 0, and everything that a planner reads counts them from 1.
-fn name_the_cut(fault: &mut Fault) {
-    let index = fault
-        .path
-        .strip_prefix("plan.cuts[")
-        .and_then(|rest| rest.split(']').next()?.parse::<usize>().ok());
-    if let Some(index) = index {
-        fault.message += &format!(" (cut {})", index + 1);
+fn number_the_cuts(faults: &mut [Fault], cuts: &[Cut]) {
+    for fault in faults {
+        if let Some((place, _)) = fault.place_in("plan.cuts")
+            && cuts.get(place).is_some_and(|cut| cut.id.is_empty())
+        {
+            fault.message += &format!(" (cut {})", place + 1);
+        }
     }
 }
 

@@ -107,8 +107,9 @@ pub fn explain(
             length(excess.most),
         ),
         Cause::NotWorthItsPrice { price } => format!(
-            "The order is optional at {price} per kg, and the plan pays {} for the missing {short} \
-             rather than cut more.",
+            "The order is optional at {}, and the plan pays {} for the missing {short} rather than \
+             cut more.",
+            measures.price(price),
             grouped(price * outcome.shortage_kg, 2),
         ),
         Cause::NotPlanned => format!(
@@ -133,7 +134,9 @@ fn refusals(coil: &Coil, lines: &[Line], measures: &dyn Measures) -> String {
             line.refusal(coil)?.words(measures)
         ))
     };
-    lines.iter().filter_map(refusal).take(MOST_NAMED).join(" ")
+    // A line that the coil's tags rule out, as at another site, is the least likely to help.
+    let is_elsewhere = |line: &&Line| !line.accepts.iter().all(|rule| rule.passes(coil));
+    lines.iter().sorted_by_key(is_elsewhere).filter_map(refusal).take(MOST_NAMED).join(" ")
 }
 
 fn too_thick(order: &Order, nearest: Length, plant: &Plant, measures: &dyn Measures) -> String {

@@ -160,11 +160,9 @@ fn move_onto(
 
 /// The faults were found in a list of locked cuts, which the user never saw.
 fn name_the_cuts(mut faults: Vec<Fault>, done: &[proto::Cut]) -> Vec<Fault> {
-    for fault in &mut faults {
-        let Some(rest) = fault.path.strip_prefix("locked_cuts") else { continue };
-        let place = rest.strip_prefix('[').and_then(|rest| rest.split_once(']'));
-        let cut =
-            place.and_then(|(place, field)| Some((done.get(place.parse::<usize>().ok()?)?, field)));
+    for fault in faults.iter_mut().filter(|fault| fault.path.starts_with("locked_cuts")) {
+        let place = fault.place_in("locked_cuts");
+        let cut = place.and_then(|(place, field)| Some((done.get(place)?, field)));
         fault.path =
             cut.map_or("the done cuts".into(), |(cut, field)| format!("cut {}{field}", cut.id));
     }

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 
 use super::{details, name, share};
 use crate::model::numerals::{Measures, counted};
-use crate::model::{Coil, Length, Portion, Strips};
+use crate::model::{Coil, Length, Order, Portion, Strips};
 use crate::report::drawing::{Band, Drawing, Knives, MOST_STRIPS_SHOWN, PlacedCompartment, Span};
 use crate::report::words::{change_label, coil_details, coil_size, percent};
 use crate::report::{Quantity, Report, Units, printable};
@@ -21,7 +21,7 @@ struct Sheet<'a> {
     report: &'a Report<'a>,
     units: Units,
     widest_coil: Length,
-    /// Every final thickness in the plan, in rising order.
+    /// Every nominal thickness in the plan, in rising order.
     thicknesses: Vec<Length>,
 }
 
@@ -38,6 +38,7 @@ pub fn write(report: &Report) -> Markup {
                 span { i.key.remnant {} "Remnant" }
                 span { i.key.scrap {} "Trim and scrap" }
                 span { "Knife positions are in " (if report.units == Units::Us { "inches" } else { "mm" }) " from the left edge of the coil or compartment." }
+                span.pen { "A weight after an order is that of one strip coil." }
             }
         }
         @for drawings in report.drawings.chunk_by(|a, b| a.cut.line == b.cut.line) {
@@ -58,8 +59,8 @@ pub fn write(report: &Report) -> Markup {
 impl<'a> Sheet<'a> {
     fn new(report: &'a Report) -> Self {
         let thicknesses = report.drawings.iter().flat_map(|drawing| {
-            let inside = drawing.compartments.iter().map(|compartment| compartment.thickness);
-            inside.chain([report.coil_of(drawing).thickness])
+            let orders = drawing.cut.all_strips().map(|it| &report.problem.orders[it.order]);
+            orders.map(|order| nominal_thickness(order, report.coil_of(drawing)))
         });
         Self {
             report,
@@ -92,7 +93,7 @@ impl<'a> Sheet<'a> {
                     @if matches!(change, ChangeKind::Changed | ChangeKind::New) { span.tag.notable { (change_label(change)) } }
                     @if let Some([run, rewind]) = drawing.part_steps(coil, units) { span.tag.notable { "Part: " (run) ", " (rewind) } }
                     @if cut.sections > 1 { span.tag.notable { "Shear into " (cut.sections) " sections" } }
-                    span.push.screen { "Scrap " (units.length(drawing.scrap)) ", " (percent(drawing.scrap.mm(), coil.width.mm(), 1)) }
+                    span.screen { "Scrap " (units.length(drawing.scrap)) ", " (percent(drawing.scrap.mm(), coil.width.mm(), 1)) }
                     span.tag.setup { (self.setup(drawing)) }
                 }
                 (details(&coil_details(coil)))
@@ -130,11 +131,11 @@ impl<'a> Sheet<'a> {
                     div.compartment style=(position(compartment.span, coil.width)) {
                         span.label { b { (index + 1) } " " span.width { (self.units.length(compartment.span.width)) ", " } span { (compartment.treatment(self.units)) } }
                         @for band in &compartment.bands {
-                            (self.band(band, compartment.span.width, compartment.thickness))
+                            (self.band(band, compartment.span.width, coil))
                         }
                     }
                 }
-                @for band in &drawing.bands { (self.band(band, coil.width, coil.thickness)) }
+                @for band in &drawing.bands { (self.band(band, coil.width, coil)) }
                 @if let Some(span) = drawing.remnant {
                     div.band style=(position(span, coil.width)) {
                         div.strip.remnant { span { b { (self.units.size(span.width)) } small { "remnant" } } }
@@ -144,8 +145,10 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    fn band(&self, band: &Band, within: Length, thickness: Length) -> Markup {
-        let id = &self.report.problem.orders[band.order].id;
+    fn band(&self, band: &Band, within: Length, coil: &Coil) -> Markup {
+        let order = &self.report.problem.orders[band.order];
+        let (id, thickness) = (&order.id, nominal_thickness(order, coil));
+        let width = self.units.size(band.strip_width);
         let tint = self.thicknesses.partition_point(|&thinner| thinner < thickness) % TINTS;
         let (blocks, each) =
             if band.count > MOST_STRIPS_SHOWN { (1, band.count) } else { (band.count, 1) };
@@ -153,7 +156,7 @@ impl<'a> Sheet<'a> {
             div class={ "band tint-" (tint) } style=(position(band.span, within))
                 title={ (band.count) " × " (self.units.length(band.strip_width)) " for " (printable(id)) } {
                 @for _ in 0..blocks {
-                    div.strip { span { b { @if each > 1 { (each) " × " } (self.units.size(band.strip_width)) } small { (name(id)) } } }
+                    div.strip.terse[each == 1 && width.len() <= 2] { span { b { @if each > 1 { (each) " × " } (width) } small { (name(id)) } } }
                 }
             }
         }
@@ -218,6 +221,11 @@ impl<'a> Sheet<'a> {
             }
         }
     }
+}
+
+/// One order keeps one tint, whether its coils measure 1.98 or 2.02 mm.
+fn nominal_thickness(order: &Order, coil: &Coil) -> Length {
+    order.thickness.unwrap_or(coil.thickness)
 }
 
 fn knives(positions: &[String]) -> Markup {

@@ -50,6 +50,7 @@ pub fn cell(report: &Report, cell: &Cell, content: Content) -> Markup {
         Cell::Cuts(cuts) => html! {
             @for (number, id) in cuts { a.link href={ "#cut-" (number) } { (name(id)) } " " }
         },
+        Cell::Items(items) => html! { @for item in items { span.item { (name(item)) } " " } },
         Cell::Text(text) => name(text),
         Cell::Blank | Cell::Number(_) => html! { (cell.show(content, report.units)) },
     }

@@ -24,7 +24,7 @@ pub fn write(report: &Report) -> Markup {
         .listed_orders()
         .sorted_by_key(|(_, order, outcome)| !(order.is_firm() && outcome.shortage_kg > 0.0));
     let unlisted = report.problem.orders.len() - short_first.len();
-    let weight = report.units.symbol(Quantity::Weight);
+    let weight = format!("({})", report.units.symbol(Quantity::Weight));
     html! {
         h2 { "Orders" small { (counted(short_first.len(), "order")) } }
         div.panel.scrolls {
@@ -32,7 +32,7 @@ pub fn write(report: &Report) -> Markup {
                 thead { tr {
                     th { "Order" } th { "Size" } th.n { "Ordered " (weight) } th.n { "Allowed " (weight) } th.n { "Made " (weight) }
                     th { "Fulfilment" } th.n { "Surplus " (weight) } th.n { "Short " (weight) }
-                    th.n { "Coils" } th.n { "Length " (report.units.symbol(Quantity::Distance)) }
+                    th.n { "Coils" } th.n { "Length (" (report.units.symbol(Quantity::Distance)) ")" }
                     th.screen { "Cuts" } th { "Complete after" }
                 } }
                 @for (index, _, _) in short_first {
@@ -54,7 +54,7 @@ fn order_rows(report: &Report, index: usize, cuts: &[&Drawing]) -> Markup {
     let [coils, length, complete_after] = report.delivery(index);
     html! {
         tr {
-            th scope="row" { (name(&order.id)) @if !order.is_firm() { " " small { @if is_later { "later" } @else { "optional" } } } }
+            th scope="row" { (name(&order.id)) @if !order.is_firm() { "\u{a0}" small { @if is_later { "later" } @else { "optional" } } } }
             td.size { (order_size(order, units)) }
             td.n { (units.whole_weight(order.weight_kg)) }
             td.n.aside { (tolerance(order, units)) }
