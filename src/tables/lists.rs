@@ -34,7 +34,10 @@ pub fn note_on_owners(problem: &Problem) -> Option<String> {
     let idle = owners.filter(|owner| !owner.is_empty() && !customers.contains(owner)).unique();
     let idle = some_of(idle.map(quoted), 5);
     (!idle.is_empty()).then(|| {
-        format!("no order has {idle} as its customer, so the coils with that owner are not used")
+        format!(
+            "no order has {idle} as its customer, so the coils with that owner are not used; if \
+                 they are the works' own, give owner = {{ none = \"NAME\" }} in a --mapping"
+        )
     })
 }
 

@@ -95,3 +95,11 @@ fn a_tag_keeps_its_name_and_one_that_no_coil_has_is_noted() {
     assert_eq!(each(&run, "coils.tags"), json!([{ "Site": "North" }]));
     assert_has(&run.stderr, &["no coil has the tag \"site\""]);
 }
+
+#[test]
+fn the_works_own_name_as_an_owner_can_be_mapped_away() {
+    let coils = "id,width_mm,weight_kg,Owner\nK,1250,9000,Us\nL,1250,9000,Acme";
+    assert_has(&read_files(ORDERS, coils, &[]).stderr, &["owner = { none = \"NAME\" }"]);
+    let run = read_mapped(ORDERS, coils, "[coils.fields]\nowner = { none = \"Us\" }");
+    assert_eq!(each(&run, "coils.owner"), json!([null, "Acme"]));
+}
