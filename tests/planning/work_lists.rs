@@ -189,7 +189,7 @@ fn us_units_reach_every_figure_and_sentence_but_not_the_contract() {
         ],
     );
     let page = show("html").stdout;
-    let (_, body) = page.split_once("<body>").unwrap();
+    let (_, body) = page.split_once("<body").unwrap();
     for text in [tables.as_str(), body] {
         let mut words = text.split(|c: char| !c.is_alphanumeric());
         assert_eq!(words.find(|word| ["mm", "kg", "m"].contains(word)), None, "{text}");
