@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 
 use super::numerals::{Measures, counted, grouped};
 use super::{Cut, Figures, KG_SLACK, Length, Order, Problem};
@@ -24,6 +24,19 @@ pub struct Concern {
     pub orders: Vec<usize>,
     /// Whether it sums up the smaller ones of its kind.
     pub is_remainder: bool,
+    /// Whether some of a shortage need not be bought, since a better plan could make it.
+    is_in_stock: bool,
+}
+
+/// What a short order lacks.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lack {
+    /// Coils that can make it.
+    Steel,
+    /// A longer search.
+    Planning,
+    /// It is not worth its price, or can wait.
+    Nothing,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,18 +59,15 @@ pub struct Material<'a> {
     pub thickness: Option<Length>,
 }
 
-/// Kind by kind, the gravest first, and within a kind the heaviest first. `is_short_by_choice` says
-/// of an optional order whether the plan could make more of it, or need not yet.
+/// Kind by kind, the gravest first, and within a kind the heaviest first. `lacks` go by order.
 pub fn concerns(
     problem: &Problem,
     cuts: &[Cut],
     figures: &Figures,
-    is_short_by_choice: impl Fn(usize) -> bool,
+    lacks: &[Lack],
 ) -> Vec<Concern> {
-    let is_firm = |order: usize| problem.orders[order].is_firm();
-    let optional = shortages(problem, figures, Kind::OptionalShortage, |order| {
-        !is_firm(order) && !is_short_by_choice(order)
-    });
+    let (firm, optional) =
+        shortages(problem, figures, lacks).into_iter().partition(|it| it.kind == Kind::Shortage);
     let of_cuts = |kind, kg_of: fn(&Problem, &Cut) -> Option<f64>| {
         let concern = |(index, cut)| Some(Concern::new(kind, kg_of(problem, cut)?, [index], []));
         cuts.iter().enumerate().filter_map(concern).collect()
@@ -67,7 +77,7 @@ pub fn concerns(
         .filter(|(_, (order, outcome))| outcome.made_kg >= 2.0 * order.weight_kg - KG_SLACK)
         .map(|(index, (_, outcome))| Concern::new(Kind::Overmade, outcome.surplus_kg, [], [index]));
     [
-        few(shortages(problem, figures, Kind::Shortage, is_firm), MOST_SHORTAGES_NAMED),
+        few(firm, MOST_SHORTAGES_NAMED),
         few(optional, MOST_OPTIONAL_SHORTAGES_NAMED),
         few(of_cuts(Kind::WideScrap, wide_scrap_kg), MOST_NAMED),
         few(of_cuts(Kind::OneStrip, kg_opened_for_one_strip), MOST_NAMED),
@@ -76,19 +86,16 @@ pub fn concerns(
     .concat()
 }
 
-fn shortages(
-    problem: &Problem,
-    figures: &Figures,
-    kind: Kind,
-    counts: impl Fn(usize) -> bool,
-) -> Vec<Concern> {
+fn shortages(problem: &Problem, figures: &Figures, lacks: &[Lack]) -> Vec<Concern> {
     let mut by_material = BTreeMap::new();
-    for (index, (order, outcome)) in problem.orders.iter().zip(&figures.orders).enumerate() {
-        if outcome.shortage_kg > 0.0 && counts(index) {
-            let concern = (by_material.entry(Material::of(order)))
+    for (index, order, outcome, &lack) in izip!(0.., &problem.orders, &figures.orders, lacks) {
+        if outcome.shortage_kg > 0.0 && lack != Lack::Nothing {
+            let kind = if order.is_firm() { Kind::Shortage } else { Kind::OptionalShortage };
+            let concern = (by_material.entry((order.is_firm(), Material::of(order))))
                 .or_insert_with(|| Concern::new(kind, 0.0, [], []));
             concern.kg += outcome.shortage_kg;
             concern.orders.push(index);
+            concern.is_in_stock |= lack == Lack::Planning;
         }
     }
     by_material.into_values().collect()
@@ -115,6 +122,7 @@ fn few(mut concerns: Vec<Concern>, most: usize) -> Vec<Concern> {
     if concerns.len() > most + 1 {
         let remainder = concerns.split_off(most).into_iter().reduce(|mut sum, other| {
             sum.kg += other.kg;
+            sum.is_in_stock |= other.is_in_stock;
             sum.cuts.extend(other.cuts);
             sum.orders.extend(other.orders);
             Concern { is_remainder: true, ..sum }
@@ -131,7 +139,14 @@ impl Concern {
         cuts: impl Into<Vec<usize>>,
         orders: impl Into<Vec<usize>>,
     ) -> Self {
-        Self { kind, kg, cuts: cuts.into(), orders: orders.into(), is_remainder: false }
+        Self {
+            kind,
+            kg,
+            cuts: cuts.into(),
+            orders: orders.into(),
+            is_remainder: false,
+            is_in_stock: false,
+        }
     }
 
     /// What to buy, if this is the shortage of one material.
@@ -165,7 +180,7 @@ impl Concern {
         match self.kind {
             Kind::Shortage | Kind::OptionalShortage => {
                 let material = Material::of(&problem.orders[self.orders[0]]).name(measures);
-                format!("Short of {weight} of {material}, for {} {}.", self.whose(), orders())
+                self.short_of(&weight, &material, &orders())
             }
             Kind::WideScrap => {
                 let (id, cut, coil) = cut();
@@ -191,18 +206,19 @@ impl Concern {
         }
     }
 
-    fn whose(&self) -> String {
+    fn short_of(&self, weight: &str, material: &str, orders: &str) -> String {
         let optional = if self.kind == Kind::OptionalShortage { "optional " } else { "" };
-        format!("{optional}order{}", if self.orders.len() == 1 { "" } else { "s" })
+        let noun = if self.orders.len() == 1 { "order" } else { "orders" };
+        let remark =
+            if self.is_in_stock { " Stock is left that could make some of it." } else { "" };
+        format!("Short of {weight} of {material}, for {optional}{noun} {orders}.{remark}")
     }
 
     fn sum_up(&self, weight: &str, orders: &str, cuts: &str) -> String {
         let more_cuts = counted(self.cuts.len(), "more cut");
         let more_orders = counted(self.orders.len(), "more order");
         match self.kind {
-            Kind::Shortage | Kind::OptionalShortage => {
-                format!("Short of {weight} of other steel, for {} {orders}.", self.whose())
-            }
+            Kind::Shortage | Kind::OptionalShortage => self.short_of(weight, "other steel", orders),
             Kind::WideScrap => format!("{more_cuts} leave wide scrap, {weight} in all: {cuts}."),
             Kind::OneStrip => format!("{more_cuts} open {weight} for one strip each: {cuts}."),
             Kind::Overmade => format!(

@@ -57,8 +57,10 @@ impl<'a> Watch<'a> {
         Self { answerer, listener, state }
     }
 
+    /// A search that has reported nothing was stopped within its first plan.
     pub fn has_improved_lately(&self) -> bool {
-        self.state().improved_at > self.answerer.clock.elapsed().mul_f64(1.0 - LATELY)
+        let (state, elapsed) = (self.state(), self.answerer.clock.elapsed());
+        state.latest.is_none() || state.improved_at > elapsed.mul_f64(1.0 - LATELY)
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -73,7 +75,7 @@ impl Monitor for Watch<'_> {
 
     fn report(&self, progress: solver::Progress) {
         let Ok(mut state) = self.state.try_lock() else { return };
-        if state.latest.replace(progress).is_some_and(|before| is_better(&progress, &before)) {
+        if state.latest.replace(progress).is_none_or(|before| is_better(&progress, &before)) {
             state.improved_at = self.answerer.clock.elapsed();
         }
         if Instant::now() < state.progress_due {

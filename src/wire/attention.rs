@@ -2,7 +2,7 @@
 
 use super::cut_ids;
 use super::proto::{Attention, AttentionKind, Plan, ShortageReason};
-use crate::model::attention::{Concern, Kind, concerns};
+use crate::model::attention::{Concern, Kind, Lack, concerns};
 use crate::model::numerals::Metric;
 use crate::model::{Cut, Figures, Length, Problem};
 
@@ -13,10 +13,12 @@ pub fn concerns_of(
     figures: &Figures,
     plan: &Plan,
 ) -> Vec<Concern> {
-    concerns(problem, cuts, figures, |order| {
-        let reason = plan.orders[order].shortage_reason();
-        matches!(reason, ShortageReason::NotWorthItsPrice | ShortageReason::DueAfterHorizon)
-    })
+    let lacks = plan.orders.iter().map(|outcome| match outcome.shortage_reason() {
+        ShortageReason::NotWorthItsPrice | ShortageReason::DueAfterHorizon => Lack::Nothing,
+        ShortageReason::NotPlanned => Lack::Planning,
+        _ => Lack::Steel,
+    });
+    concerns(problem, cuts, figures, &lacks.collect::<Vec<_>>())
 }
 
 pub fn write_attention(

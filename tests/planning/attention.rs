@@ -43,6 +43,15 @@ fn shortage_is_a_list_to_buy_and_opens_the_json() {
 }
 
 #[test]
+fn a_shortage_says_if_its_steel_need_not_be_bought() {
+    let request = request(json!([{ "id": "A", "width_mm": 100, "weight_kg": 900 }]));
+    assert_eq!(
+        messages(&request, json!([])),
+        ["Short of 900 kg of any grade, for order A. Stock is left that could make some of it."]
+    );
+}
+
+#[test]
 fn wide_scrap_one_strip_and_twice_the_weight_are_named_from_their_limits_on() {
     let order =
         |width_mm: f64, kg| request(json!([{ "id": "A", "width_mm": width_mm, "weight_kg": kg }]));
