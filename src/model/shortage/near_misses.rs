@@ -1,7 +1,7 @@
 //! The coils that only just fail to suit a short order, since a planner may be able to allow them.
 
 use super::Cause;
-use super::shelves::{Pool, Shelves};
+use super::shelves::{Pool, Shelves, loose_spelling};
 use crate::model::numerals::{Measures, counted};
 use crate::model::stock::CoilSet;
 use crate::model::{Length, Order};
@@ -84,8 +84,4 @@ impl Shelves<'_> {
             ))
         })
     }
-}
-
-pub fn loose_spelling(grade: &str) -> String {
-    grade.chars().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect()
 }

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use super::near_misses::loose_spelling;
 use super::runs::Supply;
 use crate::model::stock::{CoilSet, Ranking};
 use crate::model::{Coil, Cut, Figures, Length, Problem, Stock};
@@ -114,4 +113,8 @@ fn uses(problem: &Problem, cuts: &[Cut]) -> Vec<Vec<Use>> {
         uses[cut.coil].push(Use { kg, highest_priority: priority });
     }
     uses
+}
+
+pub fn loose_spelling(grade: &str) -> String {
+    grade.chars().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect()
 }
