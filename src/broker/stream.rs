@@ -22,7 +22,8 @@ const OFFSET: &str = "x-stream-offset";
 const PREFETCH: u16 = 500;
 const MARKER_TYPE: &str = "coilplan.marker";
 
-/// What a follower sees, which is all but the followers' own markers. After an interruption, messages may come again.
+/// What a follower sees, which is all but the followers' own markers. After an interruption,
+/// messages may come again.
 pub enum Event<'a> {
     /// A message from before the follower caught up.
     Replayed(&'a Delivery),

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use futures_util::future::join;
 use lapin::message::Delivery;
 use prost::bytes::Bytes;
 use tokio::sync::watch;
@@ -204,8 +205,9 @@ impl Attempt<'_> {
             solver.solve(assignment, self.until_stopped(), on_update).await
         };
         let publishing = async {
+            let both = join(self.publish_progress(progress), self.publish_plans(plans, &ended));
             tokio::select! {
-                _ = async { tokio::join!(self.publish_progress(progress), self.publish_plans(plans, &ended)) } => {}
+                _ = both => {}
                 () = some_time_after(&ended, LAST_PROGRESS_PATIENCE) => {}
             }
         };

@@ -146,3 +146,27 @@ impl Drop for Entry<'_> {
         self.log.in_scope(|| tracing::info!(status, seconds, detail, "job ended"));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::broker::Format;
+    use crate::wire::proto::Fault;
+    use crate::worker::solver::Answer;
+
+    #[test]
+    fn a_withheld_bound_is_counted_and_no_other_warning_is() {
+        let journal = Journal::new("worker".to_owned());
+        let metrics = Metrics::new(&opentelemetry::global::meter("test"), 1, || true);
+        let count_after = |paths: &[&str]| {
+            let warning = |&path: &&str| Fault { path: path.to_owned(), ..Fault::default() };
+            let warnings = paths.iter().map(warning).collect();
+            let result = SolveResult { warnings, ..SolveResult::default() };
+            let answer = Answer::new(&result, Format::Protobuf);
+            Entry::begin(&journal, &metrics, "job", None).answered(&answer.summary);
+            metrics.snapshot().withheld_bounds
+        };
+        assert_eq!(count_after(&["problem.plant"]), 0);
+        assert_eq!(count_after(&["problem.plant", "plan.lower_bound"]), 1);
+    }
+}

@@ -38,6 +38,7 @@ fn a_crash_is_answered_with_the_best_plan_and_the_signals_name() {
     }
     fleet.assert_works();
     assert_eq!(worker.ask_json(&["metrics"])["fleet"]["solver_failures"], "2");
+    assert_contains(&succeeded(worker.ask(&["metrics"])), "ran out of memory: 2");
 }
 
 #[test]

@@ -61,7 +61,21 @@ pub fn metrics(response: &GetMetricsResponse) -> String {
     let fleet = metrics_row("fleet", response.fleet.as_ref(), caveat.to_owned());
     let header =
         ["Worker", "Busy", "Jobs", "Wait s", "Solve s", "Gap %", "Waste %", "Reconnects", "State"];
-    format!("{}\nWait, solve, gap and waste are means.", table(header, workers.chain([fleet])))
+    let table = table(header, workers.chain([fleet]));
+    let footnote = "Wait, solve, gap and waste are means.".to_owned();
+    [table, footnote].into_iter().chain(response.fleet.iter().flat_map(solver_faults)).join("\n")
+}
+
+/// These are rare, so they get a line when they happen and no column.
+fn solver_faults(fleet: &Metrics) -> impl Iterator<Item = String> {
+    let counts = [
+        ("Solves that crashed, hung or ran out of memory", fleet.solver_failures),
+        ("Lower bounds that were withheld as faulty", fleet.withheld_bounds),
+    ];
+    counts
+        .into_iter()
+        .filter(|&(_, count)| count > 0)
+        .map(|(what, count)| format!("{what}: {count}"))
 }
 
 fn metrics_row(name: &str, metrics: Option<&Metrics>, state: String) -> [String; 9] {
