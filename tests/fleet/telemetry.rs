@@ -16,7 +16,7 @@ use tonic::transport::Server;
 use tonic::transport::server::TcpIncoming;
 use tonic::{Request, Response, Status};
 
-use crate::support::proto::SolveRequest;
+use crate::support::proto::{Options, SolveRequest};
 use crate::support::requests::*;
 use crate::support::*;
 
@@ -186,4 +186,23 @@ fn a_scrape_shows_every_metric_and_no_id() {
     }
     assert_contains(&page, "\ncoilplan_reconnects_total ");
     assert!(!page.contains("secret-id"));
+}
+
+#[test]
+fn the_debug_log_alone_has_each_moves_figures_under_the_jobs_id() {
+    let notes_at = |level| {
+        let fleet = Fleet::new();
+        let worker = fleet.worker(&["--log-level", level]);
+        let options = Some(Options { effort_limit: Some(100), ..Options::default() });
+        fleet.solve(&SolveRequest { options, ..lasting("diagnosed", 0) });
+        worker.lines("the solver notes")
+    };
+    let notes = notes_at("debug");
+    assert!(notes.iter().all(|line| line["span"]["request_id"] == "diagnosed"));
+    let mut details = notes.iter().filter_map(|line| line["detail"].as_str());
+    let figures = details.find(|detail| detail.starts_with("move ")).unwrap();
+    for name in [" name=", " tries=", " effort=", " gain="] {
+        assert_contains(figures, name);
+    }
+    assert!(notes_at("info").is_empty());
 }

@@ -108,6 +108,7 @@ impl<'a> Conversation<'a> {
                 News::SpanOpened(opened) => spans.open(opened),
                 News::SpanClosed(closed) => spans.close(closed),
                 News::Warning(warning) => tracing::warn!(warning, "the solver warns"),
+                News::Detail(detail) => tracing::debug!(detail, "the solver notes"),
                 News::Answer(answer) => return Ok(Verdict::Answer(answer)),
                 News::Unreadable(reason) => return Ok(Verdict::Unreadable(reason)),
             }

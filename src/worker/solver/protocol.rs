@@ -49,7 +49,7 @@ pub struct Task {
 /// From the solver process.
 #[derive(Message)]
 pub struct Notice {
-    #[prost(oneof = "News", tags = "1, 2, 3, 4, 5, 6, 7")]
+    #[prost(oneof = "News", tags = "1, 2, 3, 4, 5, 6, 7, 8")]
     pub news: Option<News>,
 }
 
@@ -71,6 +71,9 @@ pub enum News {
     Unreadable(String),
     #[prost(message, tag = "7")]
     Draft(Box<Draft>),
+    /// For the debug log.
+    #[prost(string, tag = "8")]
+    Detail(String),
 }
 
 /// The best plan so far, checked, in each form that the worker may need it.

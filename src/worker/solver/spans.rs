@@ -1,13 +1,13 @@
-//! Carries the solver's `tracing` spans and warnings from its process into the job's trace and log.
+//! Carries the solver's `tracing` spans and events from its process into the job's trace and log.
 
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 
 use itertools::Itertools;
 use tracing::field::{Field, Visit};
-use tracing::level_filters::LevelFilter;
 use tracing::span::{Attributes, Id, Record};
 use tracing::{Event, Level};
+use tracing_subscriber::filter::Targets;
 use tracing_subscriber::layer::Context;
 use tracing_subscriber::prelude::*;
 use tracing_subscriber::{Layer, Registry};
@@ -18,7 +18,8 @@ use crate::telemetry::traces::Span;
 
 /// In the solver process: sends everything to the worker from now on.
 pub fn forward(outlet: Outlet) {
-    tracing_subscriber::registry().with(Forwarder(outlet)).with(LevelFilter::INFO).init();
+    let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), Level::DEBUG);
+    tracing_subscriber::registry().with(Forwarder(outlet)).with(ours).init();
 }
 
 struct Forwarder(Outlet);
@@ -51,12 +52,13 @@ impl Layer<Registry> for Forwarder {
     }
 
     fn on_event(&self, event: &Event, _: Context<Registry>) {
-        if *event.metadata().level() <= Level::WARN {
-            let mut fields = Fields::default();
-            event.record(&mut fields);
-            let mut pairs = fields.0.iter().map(|(name, value)| format!("{name}={value}"));
-            self.0.send(News::Warning(pairs.join(" ")));
-        }
+        let mut fields = Fields::default();
+        event.record(&mut fields);
+        let message = fields.0.remove("message");
+        let pairs = fields.0.iter().map(|(name, value)| format!("{name}={value}"));
+        let line = message.into_iter().chain(pairs).join(" ");
+        let is_warning = *event.metadata().level() <= Level::WARN;
+        self.0.send(if is_warning { News::Warning(line) } else { News::Detail(line) });
     }
 }
 
