@@ -8,10 +8,11 @@ use lapin::options::{BasicGetOptions, BasicPublishOptions, QueueDeclareOptions};
 use lapin::types::{AMQPValue, FieldTable};
 use lapin::{BasicProperties, Channel, Confirmation, Connection};
 use prost::Message;
+use tokio::time::timeout;
 
 use super::proto::{CancelJobRequest, Progress, SolveRequest, SolveResult, Status};
 use super::requests::{check_plan, trivial};
-use super::{Node, RUNTIME, Worker, coilplan, eventually};
+use super::{Node, PATIENCE, RUNTIME, Worker, coilplan, eventually};
 
 /// Queues under a prefix of their own, so that fleets can share a node.
 pub struct Fleet {
@@ -75,10 +76,11 @@ impl Fleet {
         let Ok(channel) = self.channel() else { return false };
         let options = BasicPublishOptions { mandatory: true, immediate: false };
         let (exchange, properties) = (self.name(exchange).into(), properties.with_delivery_mode(2));
-        let confirmation = RUNTIME.block_on(async {
+        let publishing = async {
             channel.basic_publish(exchange, "solve".into(), options, body, properties).await?.await
-        });
-        confirmation == Ok(Confirmation::Ack(None))
+        };
+        let confirmation = RUNTIME.block_on(async { timeout(PATIENCE, publishing).await });
+        confirmation.expect("the broker's answer in time") == Ok(Confirmation::Ack(None))
     }
 
     #[track_caller]
