@@ -27,6 +27,8 @@ const TURN_PATIENCE: Duration = Duration::from_secs(10);
 pub enum PublishError {
     #[error("no queue is bound to take it")]
     Unroutable,
+    #[error("the broker has no exchange for it")]
+    NoExchange,
     #[error("a queue refused it")]
     Refused,
     #[error("it is larger than the broker's max_message_size")]
@@ -37,9 +39,12 @@ pub enum PublishError {
 
 impl From<lapin::Error> for PublishError {
     fn from(error: lapin::Error) -> Self {
-        // The reply code is the same for every failed precondition.
-        let too_large = error.to_string().contains("message size");
-        if too_large { Self::TooLarge } else { Self::Broker(interruption(error)) }
+        // One reply code stands for many causes.
+        match error.to_string() {
+            text if text.contains("message size") => Self::TooLarge,
+            text if text.contains("no exchange") => Self::NoExchange,
+            _ => Self::Broker(interruption(error)),
+        }
     }
 }
 
@@ -76,8 +81,10 @@ impl Publisher {
             }
         };
         match self.attempt(&message.exchange, sending).await {
-            // Its queue may have been missing, and be there now.
-            Err(PublishError::Unroutable) => self.attempt(&message.exchange, sending).await,
+            // What was missing may be there now.
+            Err(PublishError::Unroutable | PublishError::NoExchange) => {
+                self.attempt(&message.exchange, sending).await
+            }
             outcome => outcome,
         }
     }
@@ -101,8 +108,10 @@ impl Publisher {
                 return Err(PublishError::Broker(anyhow!("no confirm in {CONFIRM_PATIENCE:?}")));
             }
         };
-        if matches!(outcome, Err(PublishError::Unroutable | PublishError::Broker(_))) {
-            // A queue or an exchange may have been deleted. The first error is the one to report.
+        if let Err(PublishError::Unroutable | PublishError::NoExchange | PublishError::Broker(_)) =
+            outcome
+        {
+            // A queue or an exchange may be missing. The first error is the one to report.
             let _ = self.broker.declare(&session.link, exchange.as_str()).await;
         }
         outcome

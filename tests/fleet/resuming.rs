@@ -95,6 +95,7 @@ fn after_a_killed_worker_the_job_goes_on_from_a_checkpoint() {
     let request = lasting("survivor", FOR_EVER);
     let seen = fleet.start_planning(&request);
     await_checkpoint(&fleet, 3);
+    assert!(!doomed.log().contains("no exchange"), "the fleet's first checkpoint was lost");
     doomed.signal(libc::SIGKILL);
 
     let _heir = fleet.worker(&NO_TIME);
