@@ -70,9 +70,10 @@ fn plans_shows_for_a_folder_what_solve_finds() {
 
     let result = run(&desk, &format!("solve set/a.json {how} --format json")).succeeds().json();
     let figure = |path: &str| result["plan"].pointer(path).unwrap().as_f64().unwrap();
-    let gap = (figure("/cost/total") - figure("/lower_bound")) / figure("/totals/used_kg");
+    let excess = 100.0 * (figure("/cost/total") - figure("/lower_bound"));
     assert!((number(&rows[0], "Cost") - figure("/cost/total")).abs() < 0.051);
-    assert!((number(&rows[0], "Gap") - 100.0 * gap).abs() < 0.0051);
+    assert!((number(&rows[0], "Gap") - excess / figure("/cost/total")).abs() < 0.051);
+    assert!((number(&rows[0], "Of steel") - excess / figure("/totals/used_kg")).abs() < 0.0051);
     assert_eq!((&*rows[0]["At 0.000000001s"], &rows[0]["At 3600s"]), ("-", &rows[0]["Cost"]));
     let geometric_mean = (number(&rows[0], "Cost") * number(&rows[1], "Cost")).sqrt();
     assert!((number(&rows[2], "Cost") - geometric_mean).abs() < 1.0);
@@ -82,9 +83,23 @@ fn plans_shows_for_a_folder_what_solve_finds() {
 fn plans_makes_a_table_for_each_kind_and_method() {
     let line = "bench plans --kind planted,tiny --orders 3,4 --seed 1,2 --effort-limit 20 \
         --method auto,compmt-comprest";
-    let tables = tables(&Desk::new(), line);
+    let mut tables = tables(&Desk::new(), line);
+    tables.retain(|rows| rows[0].contains_key("Problem"));
     assert_eq!(Vec::from_iter(tables.iter().map(Vec::len)), [5; 4]);
     assert!(tables[0].iter().all(|row| number(row, "Optimum") > 0.0));
+}
+
+#[test]
+fn plans_shows_what_each_move_did_in_a_table_and_in_the_log() {
+    let (desk, line) = (Desk::new(), "bench plans --kind campaign --orders 12 --effort-limit 200");
+    let anneals =
+        |line: &str| tables(&desk, line).remove(1).into_iter().find(|row| row["Move"] == "anneal");
+    let row = anneals(line).unwrap();
+    assert!(number(&row, "Tries") > 0.0 && number(&row, "Effort") > 0.0);
+    assert_eq!(anneals(&format!("{line} --without anneal")), None);
+
+    let log = run(&desk, &format!("{line} --log-level debug")).succeeds().stderr;
+    assert_has(&log, &[&format!(r#""name":"anneal","tries":{}"#, row["Tries"])]);
 }
 
 #[test]

@@ -4,7 +4,9 @@ use crate::support::*;
 #[test]
 fn every_kind_gives_a_request_that_solve_takes() {
     let desk = Desk::new();
-    for kind in ["paper", "works", "planted", "centre", "tiny"] {
+    for kind in
+        "paper works planted centre tiny tiny-floor campaign floor pool weighed rolls".split(' ')
+    {
         run(&desk, &format!("generate {kind} --orders 5 --seed 3 -o r.json")).succeeds();
         let result = run(&desk, "solve r.json --effort-limit 20 --format json").succeeds().json();
         assert_eq!(result["request_id"], format!("{kind}-5-seed-3"));

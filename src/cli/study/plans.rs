@@ -15,6 +15,7 @@ use crate::cli::output::print;
 use crate::generate::{Kind, MAX_MULTIPLE, MAX_ORDERS, Recipe};
 use crate::report::printable;
 use crate::solver::{Method, Step, steps};
+use crate::telemetry::LogArgs;
 use crate::wire::json;
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
@@ -52,6 +53,8 @@ pub struct PlansArgs {
     marks: Vec<Duration>,
     #[command(flatten)]
     generation: Generation,
+    #[command(flatten)]
+    logs: LogArgs,
 }
 
 #[derive(clap::Args)]
@@ -74,6 +77,7 @@ struct Generation {
 }
 
 pub fn run(args: &PlansArgs) -> Result<()> {
+    args.logs.install();
     let has_auto = args.method.contains(&Method::Auto);
     ensure!(has_auto || args.without.is_none(), "--without applies only to the method auto");
     let sets =

@@ -3,9 +3,9 @@
 //! Vectorised dynamic programs (`tables`) bound what any remaining width can still be worth. A
 //! depth-first search (`search`) follows those bounds, and enforces what the tables leave out: an
 //! order's limit across compartments, the limit on different widths, and widths finer than their
-//! grid. Where they leave nothing
-//! out, which is the usual case, it walks straight to the optimum. A knapsack in which no limit
-//! binds at all needs neither the layers nor the search, and has a shorter way (`unlimited`).
+//! grid. Where they leave nothing out, which is the usual case, it walks straight to the optimum. A
+//! knapsack in which no limit binds at all needs neither the layers nor the search, and has a
+//! shorter way (`unlimited`).
 
 mod feed;
 mod grid;

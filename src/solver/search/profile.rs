@@ -2,9 +2,10 @@
 
 use itertools::Itertools;
 
-use super::dive::Pace;
+use super::dive::needs_windows;
 use super::lattice::Lattice;
 use super::schedule::Turn;
+use super::settings::paces::CAREFUL;
 use super::settings::profile::*;
 use crate::solver::instance::{Classes, Demand, Instance};
 use crate::solver::plan::Draft;
@@ -25,8 +26,11 @@ pub struct Profile {
     pub has_narrow_tolerances: bool,
     /// Whether orders have so many companions that any method fills coils well.
     pub has_wide_choice: bool,
-    /// Whether its coils fall into a few classes of nearly equal ones.
+    /// Whether its coils fall into a few classes of nearly equal ones, which give a bound.
     pub has_classes: bool,
+    /// Whether it would be tidy but for a few odd coils. Its plans then come from the classes without
+    /// those, and its bound cannot.
+    pub has_odd_coils: bool,
     /// Whether a plan's cost can change only by about a coil, as in plain cutting stock.
     pub only_coils_count: bool,
     /// Whether the coils all cost the same and are of a few kinds that make the same orders.
@@ -49,6 +53,7 @@ impl Profile {
         let coil_step =
             least_halves.filter(|_| costs_same && Lattice::steel_price(instance).is_some());
         let has_setups = instance.setup_cost > 0.0;
+        let has_classes = Classes::for_bounding(instance).is_some();
         Self {
             lattice,
             rows: (instance.demands.len() + instance.stock.len()) as u64,
@@ -59,12 +64,13 @@ impl Profile {
             has_dear_setups: instance.setup_cost > DEAR_SETUP * instance.cost_scale,
             has_narrow_tolerances: has_narrow_tolerances(instance),
             has_wide_choice: has_wide_choice(instance),
-            has_classes: Classes::for_bounding(instance).is_some(),
+            has_classes,
+            has_odd_coils: !has_classes && Classes::for_planning(instance).is_some(),
             only_coils_count: lattice.is_coarse(instance) && !has_setups,
             is_tidy: coil_step.is_some()
                 && instance.feeds.len() <= TIDY_FEEDS
                 && instance.materials.len() == 1,
-            is_large: !Pace::CAREFUL.takes_all_orders(instance),
+            is_large: needs_windows(instance, CAREFUL),
             has_long_runs: plan.runs() > LONG_RUNS_PER_ORDER * instance.demands.len() as u64,
         }
     }

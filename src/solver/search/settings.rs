@@ -148,6 +148,7 @@ pub mod relax {
     /// without the relaxation.
     pub const BUDGET: u64 = 4_000;
     pub const BULK_BUDGET: u64 = 1_000;
+    pub const BUDGET_BESIDE_CLASSES: u64 = 1_500;
     pub const INSTALMENT: u64 = 150;
     pub const DELAY_PER_ROW: u64 = super::MILLI / 50;
 }
@@ -216,6 +217,58 @@ pub mod dive {
     pub const ROWS_OF_MIXED_ORDER: usize = 4;
 }
 
+pub mod paces {
+    use crate::solver::lp::column_generation::Goal;
+
+    /// How much care a dive takes.
+    #[derive(Clone, Copy)]
+    pub struct Pace {
+        pub window_rows: usize,
+        /// The share of the runs left that one step may round up.
+        pub step_share: f64,
+        /// A pattern that runs less than this is rounded up only if there is no other.
+        pub least_runs: f64,
+        /// Its amounts of cost are shares of the dearest run.
+        pub goal: Goal,
+    }
+
+    pub const CAREFUL: Pace = Pace {
+        window_rows: 240,
+        step_share: 0.1,
+        least_runs: 0.6,
+        goal: Goal {
+            columns_per_round: 60,
+            lines_per_round: 25,
+            node_limit: 3_000,
+            cut_rounds: 2,
+            cut_below_strips: 6.0,
+            precision: 0.003,
+            least_progress: 0.002,
+            ..Goal::OPTIMUM
+        },
+    };
+
+    /// About six times as fast, for the first plan of a large order book.
+    pub const HASTY: Pace = Pace {
+        window_rows: 100,
+        step_share: 0.25,
+        least_runs: 0.5,
+        goal: Goal {
+            columns_per_round: 30,
+            lines_per_round: 14,
+            node_limit: 500,
+            cut_rounds: 1,
+            cut_below_strips: 4.0,
+            precision: 0.005,
+            least_progress: 0.005,
+            ..Goal::OPTIMUM
+        },
+    };
+
+    /// A neighbourhood is small enough to need no window.
+    pub const OF_NEIGHBOURHOOD: Pace = Pace { window_rows: usize::MAX / 2, ..CAREFUL };
+}
+
 pub mod neighbourhood_dive {
     use super::*;
 
@@ -229,7 +282,11 @@ pub mod neighbourhood_dive {
     pub const BUDGET: u64 = 2_000 * MILLI;
     /// It gives up once it would cost this much more than what it took out.
     pub const SETBACK: f64 = 0.05;
-    /// Beyond a spare stock line for each run, and beyond the runs' own orders.
+    /// Those shares are for this size, and fall with this power of a larger one.
+    pub const USUAL_RUNS: f64 = 12.0;
+    pub const SIZE_POWER: f64 = 0.0;
+    /// Beyond the runs' own stock lines and orders.
+    pub const SPARE_LINES_PER_RUN: f64 = 1.0;
     pub const SPARE_LINES: usize = 6;
     pub const OTHER_ORDERS: usize = 60;
     /// Its runs are polished, with these steps for each, if they cost at most this share more than the
@@ -448,6 +505,9 @@ pub mod enumerate {
     pub const FEW_ORDERS: usize = 6;
     /// Single coils make even a small program hard, so its shares need this few stock lines.
     pub const FEW_LINES: usize = 6;
+    /// A setup that is spread over more runs all but vanishes from the program's relaxation. HiGHS then
+    /// proves nothing, and spends seconds in steps that cannot be metered.
+    pub const MOST_RUNS_OF_A_SETUP: u32 = 12;
     /// Where the lines are few, and where they are not.
     pub const DELAY: u64 = 5;
     pub const LARGE_DELAY: u64 = 100 * MILLI;

@@ -7,6 +7,7 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Master;
+use super::hull::Counts;
 use super::rounding::{Limit, Rounding};
 use crate::solver::instance::scramble;
 use crate::solver::lp::highs::BasisStatus;
@@ -44,8 +45,16 @@ pub struct WarmStart {
     statuses: FxHashMap<u64, BasisStatus>,
     /// By order: the cuts that were binding.
     pub(super) roundings: FxHashMap<usize, Vec<Rounding>>,
-    /// By order: the whole delivered weight, in grams, of the deliveries that are handed on.
-    pub(super) deliveries: FxHashMap<usize, Vec<(u64, BasisStatus)>>,
+    /// By order.
+    pub(super) deliveries: FxHashMap<usize, Vec<OldDelivery>>,
+}
+
+/// A delivery that is handed on. Its counts fall as the draft grows, and its whole weight stays.
+#[derive(Clone, Copy)]
+pub struct OldDelivery {
+    pub grams: u64,
+    pub counts: Counts,
+    pub status: BasisStatus,
 }
 
 impl WarmStart {

@@ -1,7 +1,6 @@
 //! Diving: fix runs that the relaxation likes, generate columns for what is left, and repeat.
 //! Patterns are restricted to the remaining demand throughout.
 
-mod pace;
 mod target;
 mod window;
 
@@ -14,14 +13,13 @@ use super::Random;
 use super::greedy::complete;
 use super::lattice::Lattice;
 use super::settings::dive::*;
+use super::settings::paces::Pace;
 use crate::solver::instance::Instance;
 use crate::solver::lp::column_generation::{Goal, generate_columns};
 use crate::solver::lp::master::{Formulation, Master, WarmStart};
 use crate::solver::meter::Meter;
-use crate::solver::plan::Pattern;
-use crate::solver::plan::{Batch, Draft};
+use crate::solver::plan::{Batch, Draft, Pattern};
 use crate::solver::pricing::ExactOracle;
-pub use pace::Pace;
 use window::Window;
 
 /// How one dive goes about it.
@@ -61,6 +59,11 @@ struct Node {
     /// The patterns of the solution, those closest to a whole run first.
     runs: Vec<(Arc<Pattern>, f64)>,
     warm_start: WarmStart,
+}
+
+/// Whether a dive at this pace must take the orders a window at a time.
+pub fn needs_windows(instance: &Instance, pace: Pace) -> bool {
+    Window::new(instance, &Draft::empty(instance), pace.window_rows).has_waiting()
 }
 
 impl Node {

@@ -3,10 +3,11 @@
 use super::{Job, Move, doubling};
 use crate::solver::interface::{Phase, Step};
 use crate::solver::plan::{Draft, Score};
-use crate::solver::search::dive::{Diver, Pace, Tactics};
+use crate::solver::search::dive::{Diver, Tactics};
 use crate::solver::search::profile::Profile;
 use crate::solver::search::schedule::Turn;
 use crate::solver::search::settings::dive::*;
+use crate::solver::search::settings::paces::{CAREFUL, HASTY, Pace};
 use crate::solver::search::situation::{Finding, Situation};
 
 pub struct Dive;
@@ -37,6 +38,7 @@ impl Move for Dive {
     fn delay(&self, profile: &Profile) -> u64 {
         match () {
             () if profile.squeezes_first() && profile.is_large => AFTER_SQUEEZES,
+            () if profile.has_odd_coils => AFTER_SQUEEZES,
             () if profile.is_slow_to_relax() && !profile.is_bulk() && !profile.squeezes_first() => {
                 1
             }
@@ -79,9 +81,10 @@ fn tactics(situation: &Situation, Turn { tries, .. }: Turn) -> Tactics {
         if tries > 0 { least.max(fewer) } else { least }
     };
     let careful_tries = tries.checked_sub(profile.is_slow_to_relax().into());
+    let widened = |tries: u32| Pace { window_rows: CAREFUL.window_rows << tries.min(8), ..CAREFUL };
     Tactics {
         formulation: situation.formulation(),
-        pace: careful_tries.map_or(Pace::HASTY, |tries| Pace::CAREFUL.widened(tries)),
+        pace: careful_tries.map_or(HASTY, widened),
         cutoff: f64::INFINITY,
         target_halves: profile.coil_step.zip(situation.fewer_halves()).map(target),
         retries: if hunts_coil(situation) && tries > 0 { RETRIES } else { 0 },

@@ -5,13 +5,14 @@ use crate::solver::interface::{Phase, Step};
 use crate::solver::lp::master::{Formulation, WarmStart};
 use crate::solver::plan::{Draft, Score};
 use crate::solver::search::anneal::improve;
-use crate::solver::search::dive::{Diver, Pace, Tactics};
+use crate::solver::search::dive::{Diver, Tactics};
 use crate::solver::search::incumbent::Aim;
 use crate::solver::search::neighbourhood::{Extras, Neighbourhood};
 use crate::solver::search::profile::Profile;
 use crate::solver::search::schedule::Turn;
 use crate::solver::search::selection::{Selection, Size};
 use crate::solver::search::settings::neighbourhood_dive::*;
+use crate::solver::search::settings::paces::OF_NEIGHBOURHOOD;
 use crate::solver::search::settings::tempers::STRICT;
 use crate::solver::search::situation::{Finding, Situation};
 
@@ -41,7 +42,9 @@ impl Move for NeighbourhoodDive {
                 MINOR_SHARE
             }
             Aim::Cheapest if profile.is_tidy => SHARE,
-            Aim::Cheapest => situation.by_setups(SHARES),
+            Aim::Cheapest => {
+                situation.by_setups(SHARES) * (USUAL_RUNS / self.runs as f64).powf(SIZE_POWER)
+            }
         }
     }
 
@@ -57,7 +60,8 @@ impl Move for NeighbourhoodDive {
     fn run(&self, Job { situation, random, meter, found, .. }: Job) -> Option<()> {
         let (whole, plan) = (situation.instance, situation.incumbent.head(self.aim));
         let selection = Selection::new(whole, plan, Size::Runs(self.runs), random, meter);
-        let extras = Extras { stock_lines: self.runs + SPARE_LINES, orders: OTHER_ORDERS };
+        let stock_lines = SPARE_LINES + (SPARE_LINES_PER_RUN * self.runs as f64) as usize;
+        let extras = Extras { stock_lines, orders: OTHER_ORDERS };
         let part = Neighbourhood::new(whole, selection, extras, random, meter);
 
         let mut best = None::<(Score, Draft)>;
@@ -99,7 +103,7 @@ impl NeighbourhoodDive {
         let target = situation.fewer_halves().filter(|_| self.aim == Aim::FewerCoils);
         Tactics {
             formulation: Formulation { halves, ..formulation },
-            pace: Pace::CAREFUL.without_window(),
+            pace: OF_NEIGHBOURHOOD,
             cutoff: part.plan.cost_of_runs(instance) + orders.sum::<f64>() - relief
                 + SETBACK * whole.cost_scale,
             target_halves: target.map(|halves| halves - part.rest().halves_cut(whole) as f64),

@@ -30,7 +30,7 @@ impl Move for Relax {
     /// Behind the moves that give a good plan sooner.
     fn delay(&self, profile: &Profile) -> u64 {
         match () {
-            () if profile.is_bulk() => 0,
+            () if profile.is_bulk() || profile.has_odd_coils => 0,
             () if profile.is_slow_to_relax() && !profile.is_tidy => DELAY_PER_ROW * profile.rows,
             () if profile.squeezes_first() => 1,
             () if profile.is_slow_to_relax() => 2,
@@ -41,6 +41,7 @@ impl Move for Relax {
     fn budget(&self, profile: &Profile, turn: Turn) -> u64 {
         let does_without = profile.is_slow_to_relax() && !profile.is_tidy && !profile.is_bulk();
         let first = match () {
+            () if profile.has_odd_coils => BUDGET_BESIDE_CLASSES,
             () if does_without => INSTALMENT,
             () if profile.is_bulk() => BULK_BUDGET,
             () => BUDGET,

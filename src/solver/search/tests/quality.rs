@@ -37,6 +37,39 @@ fn plans_for_a_coil_centre() {
 }
 
 #[test]
+fn plans_with_dear_setups() {
+    assert_mean_cost(Kind::Campaign, 16, 1.0);
+}
+
+#[test]
+fn plans_under_the_floors_rules() {
+    assert_mean_cost(Kind::Floor, 16, 1.0);
+}
+
+#[test]
+fn plans_for_many_orders_in_one_grade() {
+    assert_mean_cost(Kind::Pool, 300, 1.0);
+}
+
+#[test]
+fn plans_with_few_patterns() {
+    assert_mean_cost(Kind::Rolls, 20, 1.0);
+}
+
+#[test]
+fn layouts_get_fewer_as_setups_get_dearer() {
+    let layouts = [0.0, 100.0, 1_000.0, 10_000.0].map(|price| {
+        let of_seed = |seed| {
+            let mut problem = generated(Kind::Works, 16, seed);
+            problem.plant.setup_cost = price;
+            solved(&problem, effort(400)).1.setups
+        };
+        (0..3).map(of_seed).sum::<u64>()
+    });
+    assert!(layouts.is_sorted_by(|cheap, dear| cheap > dear), "{layouts:?}");
+}
+
+#[test]
 fn most_planted_optima_are_found_and_proven() {
     for orders in [15, 100] {
         let is_solved = |&seed: &u64| {

@@ -1,12 +1,13 @@
 //! An order counted in strips: a row for each weight of strip, and a column for each delivery.
 
+use itertools::Itertools;
+
 use super::is_close;
-use crate::solver::instance::Demand;
-use crate::solver::instance::scramble;
+use crate::solver::instance::{Demand, scramble};
 use crate::solver::lp::highs::BasisStatus;
 use crate::solver::lp::master::Model;
 use crate::solver::lp::master::hull::{Counts, Deliveries, Delivery};
-use crate::solver::lp::master::warm_start::{Key, WarmStart};
+use crate::solver::lp::master::warm_start::{Key, OldDelivery, WarmStart};
 use crate::solver::meter::Meter;
 
 pub struct ByStrips {
@@ -40,15 +41,7 @@ impl ByStrips {
             }
         }
         let mut rows = Self { made_kg, row, strip_kg, deliveries: list, recalled: Vec::new() };
-        let remembered = start.deliveries.get(&order).map_or(&[][..], Vec::as_slice);
-        let mut recalled = Vec::new();
-        for delivery in &rows.deliveries {
-            let grams = rows.grams(delivery);
-            if let Some(&(_, status)) = remembered.iter().find(|(known, _)| *known == grams) {
-                recalled.extend(rows.add(order, delivery, model).map(|column| (column, status)));
-            }
-        }
-        rows.recalled = recalled;
+        rows.recall(order, start, model);
         // Delivering nothing keeps the master feasible, and a delivery of each weight alone keeps its duals in scale.
         rows.add(order, &rows.deliveries[0], model);
         for weight in 0..rows.strip_kg.len() {
@@ -59,6 +52,27 @@ impl ByStrips {
             }
         }
         rows
+    }
+
+    /// Adds the deliveries that weigh what a remembered one did. Strips of different weights often add
+    /// up alike, and only the delivery that is most like the old one takes its place in the basis.
+    fn recall(&mut self, order: usize, start: &WarmStart, model: &mut Model) {
+        let Some(remembered) = start.deliveries.get(&order) else { return };
+        let is_known = |it: &&Delivery| remembered.iter().any(|old| old.grams == self.grams(it));
+        let known = self.deliveries.iter().filter(is_known).collect_vec();
+        for old in remembered.iter().filter(|old| old.status != BasisStatus::AT_LOWER) {
+            let distance = |delivery: &&&Delivery| {
+                let differences =
+                    delivery.counts.iter().zip(old.counts).map(|(a, b)| (a - b).abs());
+                differences.sum::<f64>() as u64
+            };
+            let alike = known.iter().filter(|it| self.grams(it) == old.grams);
+            let column = alike.sorted_by_key(distance).find_map(|it| self.add(order, it, model));
+            self.recalled.extend(column.map(|column| (column, old.status)));
+        }
+        for delivery in known {
+            self.add(order, delivery, model);
+        }
     }
 
     /// The row that counts these strips, and as how many.
@@ -97,7 +111,8 @@ impl ByStrips {
 
     pub fn remember(&self, order: usize, start: &mut WarmStart) {
         let kept = |delivery: &Delivery| {
-            Some((self.grams(delivery), start.status(delivery_key(order, delivery))?))
+            let status = start.status(delivery_key(order, delivery))?;
+            Some(OldDelivery { grams: self.grams(delivery), counts: delivery.counts, status })
         };
         let kept = self.deliveries.iter().filter_map(kept).collect();
         start.deliveries.insert(order, kept);

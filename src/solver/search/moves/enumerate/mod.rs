@@ -36,7 +36,10 @@ impl Move for Enumerate {
     }
 
     fn share(&self, Situation { instance, proof, incumbent, .. }: &Situation, turn: Turn) -> f64 {
+        let has_long_campaigns = instance.setup_cost > 0.0
+            && incumbent.best.batches().iter().any(|batch| batch.runs > MOST_RUNS_OF_A_SETUP);
         match () {
+            () if has_long_campaigns => 0.0,
             () if turn.under_way > 0 || !proof.has_root() || proof.is_enumerated => 0.0,
             () if instance.stock.len() > FEW_LINES => SHARE,
             () if instance.demands.len() <= FEW_ORDERS => LEADING_SHARE,

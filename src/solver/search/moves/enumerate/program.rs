@@ -117,8 +117,12 @@ impl<'a> Program<'a> {
 
     fn add(&mut self, empty: &Draft, candidate: Candidate, known_runs: u32) {
         let (instance, pattern) = (self.instance, &*candidate.lightest);
-        let (feed, room) =
-            (&instance.feeds[pattern.feed], f64::from(empty.room_for(instance, pattern)));
+        let feed = &instance.feeds[pattern.feed];
+        // No run has a negative cost, so none is worth making once all its orders are full. HiGHS
+        // narrows a wider range one run at a time, and cannot be stopped meanwhile.
+        let to_fill = |(order, kg): (usize, f64)| (instance.demands[order].full_kg() / kg).ceil();
+        let useful = pattern.yields(instance).map(to_fill).fold(known_runs.into(), f64::max);
+        let room = useful.min(empty.room_for(instance, pattern).into());
         let runs = self.integer(self.weight * pattern.cost, room, known_runs.into());
         self.stock.entry(feed.stock).or_default().push((runs, feed.halves() as f64));
         // Another part may pay for a layout of widths that both have, so a bound must not.

@@ -7,8 +7,9 @@ use crate::solver::instance::{Demand, Instance};
 use crate::solver::meter::Meter;
 use crate::solver::search::Random;
 use crate::solver::search::settings::mixes::*;
+use crate::solver::search::settings::profile::TIDY_FEEDS;
 
-pub const MAX_FEEDS: usize = crate::solver::search::settings::profile::TIDY_FEEDS;
+pub const MAX_FEEDS: usize = TIDY_FEEDS;
 
 /// Strips by feed.
 pub type Counts = [u16; MAX_FEEDS];
