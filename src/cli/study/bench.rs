@@ -8,7 +8,7 @@ use clap::value_parser;
 
 use super::plans::{self, PlansArgs, positive_duration};
 use crate::bench::{pricing, table_1, table_2};
-use crate::cli::output::print;
+use crate::cli::output::{print, save};
 
 #[derive(clap::Subcommand)]
 pub enum Benchmark {
@@ -72,7 +72,7 @@ impl Table2Args {
         let Some(folder) = &self.charts else { return Ok(()) };
         table.charts().into_iter().try_for_each(|(name, svg)| {
             let path = folder.join(name);
-            std::fs::write(&path, svg).with_context(|| format!("cannot write {}", path.display()))
+            save(&path, svg.as_bytes()).with_context(|| format!("cannot write {}", path.display()))
         })
     }
 }

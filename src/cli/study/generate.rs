@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use clap::value_parser;
 
-use crate::cli::output::{print, tell};
+use crate::cli::output::{print, save, tell};
 use crate::generate::{Kind, MAX_MULTIPLE, MAX_ORDERS, Recipe};
 use crate::wire::json;
 
@@ -36,7 +36,7 @@ pub fn run(args: &GenerateArgs) -> Result<()> {
     let generated = args.recipe()?.generate();
     let text = json::to_string_sparse(&generated.request) + "\n";
     match &args.output {
-        Some(path) => std::fs::write(path, text)
+        Some(path) => save(path, text.as_bytes())
             .with_context(|| format!("cannot write {}", path.display()))?,
         None => print(&text)?,
     }

@@ -68,15 +68,17 @@ impl<'a> Part<'a> {
         std::iter::once(&self.real).chain(self.on_classes.as_ref().map(|(track, _)| track))
     }
 
-    /// Every part is opened first. After that, work goes to parts in proportion to their gaps.
-    pub fn place_in_queue(&self) -> (bool, u64) {
+    /// Parts with firm shortage go first for a while, and then those that have yet to be opened. After
+    /// that, work goes to parts in proportion to their gaps.
+    pub fn place_in_queue(&self) -> (bool, bool, u64) {
         let Situation { instance, incumbent, .. } = self.situation();
         let gap = match self.situation().bound() {
             Some(bound) => (incumbent.score.cost - bound) / instance.cost_scale,
             None => incumbent.score.cost / instance.cost_scale + GAP_OF_SHORTAGE,
         };
         let work: u64 = self.tracks().map(|track| track.schedule.work()).sum();
-        (self.has_opened(), (work as f64 / gap.max(LEAST_GAP)) as u64)
+        let is_urgent = self.situation().bound().is_none() && work < WORK_TO_CURE;
+        (!is_urgent, self.has_opened(), (work as f64 / gap.max(LEAST_GAP)) as u64)
     }
 
     /// `None` while there is nothing to do.

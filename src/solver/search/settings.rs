@@ -31,6 +31,8 @@ pub mod schedule {
 pub mod part {
     /// Every part gets this many jobs before any gets more.
     pub const OPENING_JOBS: u32 = 2;
+    /// Shortage that this much work has not cured may be unavoidable.
+    pub const WORK_TO_CURE: u64 = 150 * super::MILLI;
     /// The work on classes of coils, for each unit on the real ones.
     pub const CLASS_SHARES: u64 = 4;
     /// The gap that a part counts as having at least, and what firm shortage adds to it.
@@ -69,10 +71,13 @@ pub mod incumbent {
 }
 
 pub mod greedy {
-    /// The orders that are offered a place beside the one in hand: short ones, and ones that are met.
-    /// More fill coils better, and take longer.
+    /// The short orders that are offered a place beside the one in hand. More fill coils better, and
+    /// take longer, so a large book gets as many as keep them to this total over all its orders.
     pub const COMPANIONS: usize = 48;
-    pub const FILLERS: usize = 16;
+    pub const COMPANIONS_IN_ALL: usize = 200_000;
+    pub const FEWEST_COMPANIONS: usize = 12;
+    /// Orders that are met may fill a gap.
+    pub const COMPANIONS_PER_FILLER: usize = 3;
     /// The patterns that compete for each run. A large book gets as many as keep them to this total
     /// for each run of an order.
     pub const FEEDS_TRIED: usize = 6;

@@ -7,6 +7,7 @@ use std::time::Duration;
 use highs_sys as sys;
 use highs_sys::HighsInt;
 
+use super::interrupt::ROOT_WORK_PER_PAIR;
 use super::{Lines, Program, Solution};
 use crate::solver::meter::Meter;
 
@@ -91,6 +92,7 @@ impl IntegerProgram {
         }
         self.prepare(&mut program);
         let status = program.run(sys::kHighsCallbackMipInterrupt, meter);
+        meter.spend(ROOT_WORK_PER_PAIR * self.columns.len().pow(2));
         let found =
             program.count(c"primal_solution_status") == sys::SOLUTION_STATUS_FEASIBLE as usize;
         let bound = match status {

@@ -9,11 +9,16 @@ use super::Program;
 use crate::solver::meter::Meter;
 
 const ROOT_FACTOR: usize = 8;
+/// Branch and cut looks at all pairs of columns: at length at the root, and briefly at each node.
+pub(super) const ROOT_WORK_PER_PAIR: usize = 80;
+const PAIRS_PER_NODE_WORK: usize = 2;
 
 impl Program {
     /// Returns the model's status.
     pub(super) fn run(&mut self, interrupt: HighsInt, meter: &Meter) -> HighsInt {
-        let mut watch = Watch { meter, work_per_iteration: 30_000 + self.size(), iterations: 0 };
+        let (work_per_iteration, work_per_node) =
+            (30_000 + self.size(), self.columns().pow(2) / PAIRS_PER_NODE_WORK);
+        let mut watch = Watch { meter, work_per_iteration, work_per_node, iterations: 0, nodes: 0 };
         let model = self.model.as_mut_ptr();
         // SAFETY: HiGHS runs on this thread alone, and the callback is stopped before `watch` ends.
         unsafe {
@@ -29,7 +34,9 @@ impl Program {
 struct Watch<'a> {
     meter: &'a Meter<'a>,
     work_per_iteration: usize,
+    work_per_node: usize,
     iterations: usize,
+    nodes: usize,
 }
 
 /// A linear program stops only for the monitor. Branch and cut also spends from the meter.
@@ -50,6 +57,8 @@ unsafe extern "C" fn on_interrupt_check(
     // At the root, most of the time goes into finding cuts.
     let factor = if state.mip_node_count == 0 { ROOT_FACTOR } else { 1 };
     watch.meter.spend((1 + factor * (iterations - watch.iterations)) * watch.work_per_iteration);
-    watch.iterations = iterations;
+    let nodes = (state.mip_node_count.max(0) as usize).max(watch.nodes);
+    watch.meter.spend((nodes - watch.nodes) * watch.work_per_node);
+    (watch.iterations, watch.nodes) = (iterations, nodes);
     reply.user_interrupt = watch.meter.is_exhausted().into();
 }

@@ -19,7 +19,7 @@ use itertools::Itertools;
 pub use warm_start::WarmStart;
 
 use super::highs::Solution;
-use crate::solver::instance::{Demand, Feed, FirmPrice, Instance};
+use crate::solver::instance::{Demand, Feed, FirmPrice, Instance, Leftover, Shape};
 use crate::solver::meter::Meter;
 use crate::solver::plan::{Draft, Pattern};
 use crate::solver::pricing::Worth;
@@ -197,6 +197,24 @@ impl<'a> Master<'a> {
                 f64::INFINITY,
             );
             self.model.new_columns.entry(row, 1.0);
+        }
+        let needs_coils = limits.is_some_and(|(least, _)| least > 0.0);
+        if needs_coils && self.formulation.patterns != Patterns::Restricted {
+            self.add_empty_runs();
+        }
+    }
+
+    /// Where coils must be cut that no order needs, pricing's best fill has no strip and is no
+    /// pattern. Without these columns the bound would never reach the value.
+    fn add_empty_runs(&mut self) {
+        for (index, _) in self.feeds.clone() {
+            let feed = self.form(index);
+            let kept = feed.leftover(&Shape::default()).map_or(0.0, Leftover::value);
+            let key = Key::EmptyRun(index).hashed();
+            self.model.column(key, feed.cost_if_scrapped() - kept, f64::INFINITY);
+            let mut lines = std::mem::take(&mut self.model.new_columns);
+            self.feed_entries(index, |row, value| lines.entry(row, value));
+            self.model.new_columns = lines;
         }
     }
 

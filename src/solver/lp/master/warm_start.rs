@@ -30,6 +30,7 @@ pub enum Key {
     Stretch(usize, i8),
     /// Strips beyond any listed delivery.
     Extra(usize, u64),
+    EmptyRun(usize),
 }
 
 impl Key {

@@ -70,6 +70,8 @@ pub fn complete_part(
         shelves,
         has_had_turn: vec![false; instance.demands.len()],
         tries: (TRIES_IN_ALL / orders_in_book.max(1)).clamp(1, FEEDS_TRIED),
+        companions: (COMPANIONS_IN_ALL / orders_in_book.max(1))
+            .clamp(FEWEST_COMPANIONS, COMPANIONS),
         is_thorough: queue.len() <= FEW_ORDERS,
         random: Random::seed_from_u64(0),
         pricer: FeedPricer::default(),
@@ -92,6 +94,7 @@ struct Greedy<'a> {
     shelves: Vec<Shelf>,
     has_had_turn: Vec<bool>,
     tries: usize,
+    companions: usize,
     /// Whether to use all tries, and not just until one wastes little.
     is_thorough: bool,
     random: Random,
@@ -125,7 +128,22 @@ impl Greedy<'_> {
 
     /// With its waste. `None` if the feed has no pattern with the order that pays.
     fn pattern_for(&mut self, focus: usize, index: usize, feed: &Feed) -> Option<(f64, Pattern)> {
-        let (instance, shortlist) = (self.instance, &self.shortlist(feed.material));
+        let shortlist = self.shortlist(feed.material);
+        // Among many companions, pricing can run out of nodes before it has placed the order.
+        let alone = [(focus, self.instance.materials[feed.material].group_of(focus))];
+        let may_go_alone = self.instance.demands[focus].is_firm() && !self.is_thorough;
+        self.pattern_among(&shortlist, focus, index, feed)
+            .or_else(|| may_go_alone.then(|| self.pattern_among(&alone, focus, index, feed))?)
+    }
+
+    fn pattern_among(
+        &mut self,
+        shortlist: &[Order],
+        focus: usize,
+        index: usize,
+        feed: &Feed,
+    ) -> Option<(f64, Pattern)> {
+        let instance = self.instance;
         let Self { draft, shelves, pricer, oracle, meter, random, .. } = self;
         let shelf = &shelves[feed.material];
         let mut need = Need {
@@ -215,8 +233,11 @@ impl Greedy<'_> {
     fn shortlist(&mut self, material: usize) -> Vec<Order> {
         let Shelf { waiting, fillers, loads, .. } = &mut self.shelves[material];
         let demand = |order| self.draft.demand(self.instance, order);
+        // Direct strips alone are quick to place, however many there are to choose from.
+        let is_plain = self.instance.materials[material].groups.is_empty();
+        let most = if is_plain { COMPANIONS } else { self.companions };
         let mut orders = Vec::new();
-        while orders.len() < COMPANIONS
+        while orders.len() < most
             && let Some(next @ (order, _)) = waiting.pop()
         {
             let is_waiting = demand(order).min_kg > 0.0 && !self.has_had_turn[order];
@@ -224,7 +245,7 @@ impl Greedy<'_> {
         }
         waiting.extend(orders.iter().rev());
         let companions = orders.len();
-        while orders.len() < companions + FILLERS
+        while orders.len() < companions + most / COMPANIONS_PER_FILLER
             && let Some(next @ (order, _)) = fillers.pop()
         {
             let demand = demand(order);
