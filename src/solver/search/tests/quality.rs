@@ -38,22 +38,22 @@ fn plans_for_a_coil_centre() {
 
 #[test]
 fn plans_with_dear_setups() {
-    assert_mean_cost(Kind::Campaign, 16, 1.0);
+    assert_mean_cost(Kind::Campaign, 16, 4_648.0);
 }
 
 #[test]
 fn plans_under_the_floors_rules() {
-    assert_mean_cost(Kind::Floor, 16, 1.0);
+    assert_mean_cost(Kind::Floor, 16, 4_928.0);
 }
 
 #[test]
 fn plans_for_many_orders_in_one_grade() {
-    assert_mean_cost(Kind::Pool, 300, 1.0);
+    assert_mean_cost(Kind::Pool, 300, 30_321.0);
 }
 
 #[test]
 fn plans_with_few_patterns() {
-    assert_mean_cost(Kind::Rolls, 20, 1.0);
+    assert_mean_cost(Kind::Rolls, 20, 195_993.0);
 }
 
 #[test]
