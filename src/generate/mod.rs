@@ -64,6 +64,8 @@ pub struct Recipe {
     pub groups: Option<u32>,
     /// Multiplies every order and stock quantity. From 1 to [`MAX_MULTIPLE`].
     pub multiple: u32,
+    /// In place of the kind's own.
+    pub setup_cost: Option<u32>,
     pub seed: u64,
 }
 
@@ -75,7 +77,7 @@ pub struct Generated {
 
 impl Recipe {
     pub fn new(kind: Kind, orders: u32, seed: u64) -> Self {
-        Self { kind, orders, groups: None, multiple: 1, seed }
+        Self { kind, orders, groups: None, multiple: 1, setup_cost: None, seed }
     }
 
     pub fn generate(&self) -> Generated {
@@ -101,6 +103,12 @@ impl Recipe {
         if self.multiple > 1 {
             multiply(&mut problem, self.multiple);
         }
+        if let Some(price) = self.setup_cost {
+            let plant = problem.plant.get_or_insert_default();
+            plant.setup_cost = price.into();
+            plant.lines.iter_mut().for_each(|line| line.setup_cost = None);
+        }
+        let optimum = optimum.filter(|_| self.setup_cost.is_none_or(|price| price == 0));
         let request = proto::SolveRequest {
             request_id: format!("{}-{}-seed-{}", self.kind, self.orders, self.seed),
             problem: Some(problem),

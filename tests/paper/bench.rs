@@ -90,6 +90,15 @@ fn plans_makes_a_table_for_each_kind_and_method() {
 }
 
 #[test]
+fn plans_makes_a_set_for_each_price_of_a_setup() {
+    let line = "bench plans --kind works --orders 12 --effort-limit 200 --setup-cost 0,5000";
+    let tables = tables(&Desk::new(), line);
+    let [free, dear] = [0, 2].map(|table| &tables[table][0]);
+    assert!(number(dear, "Setups") < number(free, "Setups"));
+    assert!(number(dear, "Cost") > 5000.0 * number(dear, "Setups"));
+}
+
+#[test]
 fn plans_shows_what_each_move_did_in_a_table_and_in_the_log() {
     let (desk, line) = (Desk::new(), "bench plans --kind campaign --orders 12 --effort-limit 200");
     let anneals =

@@ -74,6 +74,9 @@ struct Generation {
     #[arg(long, value_name = "FACTOR", default_value_t = 1)]
     #[arg(value_parser = value_parser!(u32).range(1..=i64::from(MAX_MULTIPLE)))]
     multiply: u32,
+    /// Make each set once for each of these prices of a setup [default: the kind's own]
+    #[arg(long, value_name = "PRICES", value_delimiter = ',')]
+    setup_cost: Vec<u32>,
 }
 
 pub fn run(args: &PlansArgs) -> Result<()> {
@@ -95,16 +98,16 @@ pub fn run(args: &PlansArgs) -> Result<()> {
 
 impl Generation {
     fn sets(&self) -> Result<Vec<Set>> {
-        let set = |&kind: &Kind| {
+        let set = |(&kind, price): (&Kind, Option<u32>)| {
             let cases = iproduct!(&self.orders, &self.seed).map(|(&orders, &seed)| {
-                Case::generated(Recipe {
-                    multiple: self.multiply,
-                    ..Recipe::new(kind, orders, seed)
-                })
+                let recipe = Recipe::new(kind, orders, seed);
+                Case::generated(Recipe { multiple: self.multiply, setup_cost: price, ..recipe })
             });
-            Ok(Set { name: kind.to_string(), cases: cases.try_collect()? })
+            let name = price.map_or(kind.to_string(), |it| format!("{kind}, setups at {it}"));
+            Ok(Set { name, cases: cases.try_collect()? })
         };
-        self.kind.iter().map(set).collect()
+        let prices = self.setup_cost.iter().copied().map(Some).pad_using(1, |_| None);
+        iproduct!(&self.kind, prices).map(set).collect()
     }
 }
 

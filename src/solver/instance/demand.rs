@@ -1,11 +1,9 @@
 //! What an order still asks for, and what each delivered weight costs.
 
+use super::SLACK_KG;
 use super::feed::Feed;
 use super::sections::SectionLimits;
-use crate::model::{KG_SLACK, Length, Order};
-
-/// A shade under the checker's slack, so that rounding never carries a plan over a limit.
-pub const SLACK_KG: f64 = 0.99 * KG_SLACK;
+use crate::model::{Length, Order};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Demand {

@@ -16,13 +16,16 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use classes::Classes;
-pub use demand::{Demand, FirmPrice, SLACK_KG};
+pub use demand::{Demand, FirmPrice};
 pub use feed::{Extent, Feed, Leftover, LeftoverRule, Limits, Remnant, RunCost, Shape};
 pub use layout::{Layout, scramble};
 pub use material::{Group, Material};
 pub use sections::SectionLimits;
 
 use crate::model::KG_SLACK;
+
+/// A shade under the checker's slack, so that rounding never carries a plan over a limit.
+pub const SLACK_KG: f64 = 0.99 * KG_SLACK;
 
 /// The importance of each priority is this share of the one above, down to the least.
 const IMPORTANCE_STEP: f64 = 0.03;

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::demand::SLACK_KG;
+use super::SLACK_KG;
 use super::feed::Feed;
 use crate::model::Order;
 

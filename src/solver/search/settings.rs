@@ -287,11 +287,7 @@ pub mod neighbourhood_dive {
     pub const BUDGET: u64 = 2_000 * MILLI;
     /// It gives up once it would cost this much more than what it took out.
     pub const SETBACK: f64 = 0.05;
-    /// Those shares are for this size, and fall with this power of a larger one.
-    pub const USUAL_RUNS: f64 = 12.0;
-    pub const SIZE_POWER: f64 = 0.0;
-    /// Beyond the runs' own stock lines and orders.
-    pub const SPARE_LINES_PER_RUN: f64 = 1.0;
+    /// Beyond a spare stock line for each run, and beyond the runs' own orders.
     pub const SPARE_LINES: usize = 6;
     pub const OTHER_ORDERS: usize = 60;
     /// Its runs are polished, with these steps for each, if they cost at most this share more than the

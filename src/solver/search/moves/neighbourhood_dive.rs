@@ -42,9 +42,7 @@ impl Move for NeighbourhoodDive {
                 MINOR_SHARE
             }
             Aim::Cheapest if profile.is_tidy => SHARE,
-            Aim::Cheapest => {
-                situation.by_setups(SHARES) * (USUAL_RUNS / self.runs as f64).powf(SIZE_POWER)
-            }
+            Aim::Cheapest => situation.by_setups(SHARES),
         }
     }
 
@@ -60,8 +58,7 @@ impl Move for NeighbourhoodDive {
     fn run(&self, Job { situation, random, meter, found, .. }: Job) -> Option<()> {
         let (whole, plan) = (situation.instance, situation.incumbent.head(self.aim));
         let selection = Selection::new(whole, plan, Size::Runs(self.runs), random, meter);
-        let stock_lines = SPARE_LINES + (SPARE_LINES_PER_RUN * self.runs as f64) as usize;
-        let extras = Extras { stock_lines, orders: OTHER_ORDERS };
+        let extras = Extras { stock_lines: self.runs + SPARE_LINES, orders: OTHER_ORDERS };
         let part = Neighbourhood::new(whole, selection, extras, random, meter);
 
         let mut best = None::<(Score, Draft)>;
