@@ -110,11 +110,16 @@ fn has_narrow_tolerances(instance: &Instance) -> bool {
 }
 
 fn has_wide_choice(instance: &Instance) -> bool {
-    let lists = instance
-        .materials
-        .iter()
-        .flat_map(|it| it.groups.iter().map(|group| &group.orders).chain([&it.direct]));
-    let (orders, pairs) = lists
-        .fold((0, 0), |(orders, pairs), list| (orders + list.len(), pairs + list.len().pow(2)));
-    pairs > WIDE_CHOICE * orders
+    let groups = instance.materials.iter().flat_map(|material| {
+        material.groups.iter().map(|group| group.orders.len()).chain([material.direct.len()])
+    });
+    let on_coils = instance.materials.iter().map(|material| material.orders().count());
+    mean_company(groups) > WIDE_CHOICE || mean_company(on_coils) > WIDE_CHOICE_ON_COIL
+}
+
+/// The size of an order's list, on average over the orders of all lists.
+fn mean_company(sizes: impl Iterator<Item = usize>) -> usize {
+    let (orders, pairs) =
+        sizes.fold((0, 0), |(orders, pairs), size| (orders + size, pairs + size.pow(2)));
+    pairs / orders.max(1)
 }

@@ -56,8 +56,10 @@ pub mod profile {
     pub const NARROW_TOLERANCE: f64 = 0.5;
     /// Setups go from a small part of a plan's cost to a large one between these shares of it.
     pub const SETUP_SHARES: (f64, f64) = (0.06, 0.2);
-    /// Orders have a wide choice if, on average, this many may go beside each.
+    /// Orders have a wide choice if, on average, this many may go beside each: in its group, or else
+    /// on its coil.
     pub const WIDE_CHOICE: usize = 100;
+    pub const WIDE_CHOICE_ON_COIL: usize = 250;
     /// Beyond this, layouts matter about as much as coils.
     pub const DEAR_SETUP: f64 = 0.1;
 }
@@ -74,7 +76,7 @@ pub mod greedy {
     /// The short orders that are offered a place beside the one in hand. More fill coils better, and
     /// take longer, so a large book gets as many as keep them to this total over all its orders.
     pub const COMPANIONS: usize = 48;
-    pub const COMPANIONS_IN_ALL: usize = 200_000;
+    pub const COMPANIONS_IN_ALL: usize = 15_000;
     pub const FEWEST_COMPANIONS: usize = 12;
     /// Orders that are met may fill a gap.
     pub const COMPANIONS_PER_FILLER: usize = 3;
@@ -199,6 +201,10 @@ pub mod dive {
     pub const EXPECTED_WORK: u64 = 5_000 * MILLI;
     /// Where orders have a wide choice, a dive in windows gains little, and waits until other moves have had this work for each row.
     pub const WORK_PER_ROW: u64 = 30 * MILLI;
+    /// A dive on more rows shows nothing for seconds, so the greedy plan is polished first, with this work
+    /// for each row.
+    pub const MANY_ROWS: u64 = 1_000;
+    pub const POLISHING_PER_ROW: u64 = MILLI * 6 / 10;
     /// The effort of the first dive on untidy stock, at least and for each row. It doubles with each.
     pub const BUDGET: u64 = 250;
     pub const BUDGET_PER_ROW: u64 = 4;
@@ -283,7 +289,8 @@ pub mod neighbourhood_dive {
     pub const SHARE: f64 = 1.5;
     pub const MINOR_SHARE: f64 = 0.3;
     pub const DELAY_PER_RUN: u64 = 8 * MILLI / 10;
-    pub const DELAY_PER_RUN_AFTER_SQUEEZES: u64 = 8 * MILLI;
+    /// Where squeezing or polishing has much to gain first.
+    pub const LONG_DELAY_PER_RUN: u64 = 8 * MILLI;
     pub const BUDGET: u64 = 2_000 * MILLI;
     /// It gives up once it would cost this much more than what it took out.
     pub const SETBACK: f64 = 0.05;
@@ -443,6 +450,8 @@ pub mod annealing_move {
     pub const OTHER_ORDERS: usize = 20;
     /// For each campaign. They grow with the passes over the plan, so the first gains come soon.
     pub const FIRST_STEPS: f64 = 4_000.0;
+    /// The share of them with which the first pass begins.
+    pub const HASTE: f64 = 0.2;
     pub const PASSES_TO_DOUBLE: f64 = 3.0;
     pub const MOST_STEPS: f64 = 200_000.0;
 }

@@ -24,9 +24,13 @@ impl Move for Dive {
     fn share(&self, situation: &Situation, turn: Turn) -> f64 {
         let Situation { profile, proof, .. } = situation;
         let has_time_for_care = CARE * turn.work < turn.all_work.max(EXPECTED_WORK);
-        let has_time_for_windows = profile.is_tidy
-            || !profile.has_wide_choice
-            || turn.all_work >= WORK_PER_ROW * profile.rows;
+        let work_per_row = match () {
+            () if profile.is_tidy => 0,
+            () if profile.has_wide_choice => WORK_PER_ROW,
+            () if profile.rows > MANY_ROWS => POLISHING_PER_ROW,
+            () => 0,
+        };
+        let has_time_for_windows = turn.all_work >= work_per_row * profile.rows;
         match () {
             () if profile.is_bulk() && proof.root.is_some() => LEADING_SHARE,
             () if !has_time_for_windows || (turn.tries == 1 && !has_time_for_care) => 0.0,

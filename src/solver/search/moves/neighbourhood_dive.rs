@@ -11,6 +11,7 @@ use crate::solver::search::neighbourhood::{Extras, Neighbourhood};
 use crate::solver::search::profile::Profile;
 use crate::solver::search::schedule::Turn;
 use crate::solver::search::selection::{Selection, Size};
+use crate::solver::search::settings::dive::MANY_ROWS;
 use crate::solver::search::settings::neighbourhood_dive::*;
 use crate::solver::search::settings::paces::OF_NEIGHBOURHOOD;
 use crate::solver::search::settings::tempers::STRICT;
@@ -47,8 +48,8 @@ impl Move for NeighbourhoodDive {
     }
 
     fn delay(&self, profile: &Profile) -> u64 {
-        self.runs as u64
-            * if profile.squeezes_first() { DELAY_PER_RUN_AFTER_SQUEEZES } else { DELAY_PER_RUN }
+        let goes_late = profile.squeezes_first() || profile.rows > MANY_ROWS;
+        self.runs as u64 * if goes_late { LONG_DELAY_PER_RUN } else { DELAY_PER_RUN }
     }
 
     fn budget(&self, _: &Profile, _: Turn) -> u64 {
