@@ -450,7 +450,7 @@ pub mod annealing_move {
     pub const OTHER_ORDERS: usize = 20;
     /// For each campaign. They grow with the passes over the plan, so the first gains come soon.
     pub const FIRST_STEPS: f64 = 4_000.0;
-    /// The share of them with which the first pass begins.
+    /// The share of them with which the first pass begins, where greedy compartments leave much to gain.
     pub const HASTE: f64 = 0.2;
     pub const PASSES_TO_DOUBLE: f64 = 3.0;
     pub const MOST_STEPS: f64 = 200_000.0;

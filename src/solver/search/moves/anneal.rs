@@ -63,7 +63,8 @@ impl Move for Anneal {
         // Each pass over the plan is a little more patient than the one before.
         let passes =
             f64::from(turn.tries) * part.plan.runs() as f64 / incumbent.best.runs().max(1) as f64;
-        let patience = (HASTE + passes).min(1.0 + passes / PASSES_TO_DOUBLE);
+        let haste = if whole.materials.iter().all(|it| it.groups.is_empty()) { 1.0 } else { HASTE };
+        let patience = (haste + passes).min(1.0 + passes / PASSES_TO_DOUBLE);
         let steps = (FIRST_STEPS * patience).min(MOST_STEPS);
         let runs = improve(&part.instance, &part.plan, self.temper, steps as usize, random, meter)?;
         found(Finding::Change(part.change(&runs, Aim::Cheapest)));
