@@ -43,6 +43,6 @@ fn impossible_arguments_are_refused_by_name() {
     let desk = Desk::new();
     run(&desk, "generate paper --orders 0").fails_with(&["--orders"]);
     run(&desk, "generate paper --orders 3 --groups 4").fails_with(&["--groups", "only 3 orders"]);
-    run(&desk, "generate works --groups 2").fails_with(&["--groups", "paper and planted"]);
+    run(&desk, "generate works --groups 2").fails_with(&["--groups", "paper, weighed and planted"]);
     run(&desk, "generate paper -o nowhere/r.json").fails_with(&["cannot write nowhere/r.json"]);
 }
