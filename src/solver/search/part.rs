@@ -36,8 +36,7 @@ impl<'a> Part<'a> {
         shortage_price: f64,
         meter: &Meter,
     ) -> Self {
-        let track =
-            |instance, plan| Track::new(instance, plan, shortage_price, task.options.without);
+        let track = |instance, plan| Track::new(task, instance, plan, shortage_price);
         let complete =
             |instance, draft| complete_part(instance, draft, task.problem.orders.len(), meter);
         let greedy = |instance| complete(instance, Draft::empty(instance));

@@ -39,10 +39,13 @@ pub struct Profile {
     pub is_large: bool,
     /// Whether quantities are so large that a plan is mostly long runs of the relaxation's patterns.
     pub has_long_runs: bool,
+    /// Whether it is part of a large book whose greedy plan pays much for setups. Merging layouts then
+    /// gains the most, and every part must have had some of that soon.
+    pub merges_first: bool,
 }
 
 impl Profile {
-    pub fn of(instance: &Instance, plan: &Draft) -> Self {
+    pub fn of(instance: &Instance, plan: &Draft, orders_in_book: usize) -> Self {
         let lattice = Lattice::of(instance);
         let half_costs = instance.feeds.iter().map(|it| it.cost_if_scrapped() / it.halves() as f64);
         let costs_same = half_costs
@@ -72,6 +75,10 @@ impl Profile {
                 && instance.materials.len() == 1,
             is_large: needs_windows(instance, CAREFUL),
             has_long_runs: plan.runs() > LONG_RUNS_PER_ORDER * instance.demands.len() as u64,
+            merges_first: orders_in_book > LARGE_BOOK
+                && coil_step.is_none()
+                && plan.setups(instance).values().sum::<f64>()
+                    > SETUP_SHARES.1 * plan.score(instance).cost,
         }
     }
 

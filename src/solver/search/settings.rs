@@ -56,6 +56,10 @@ pub mod profile {
     pub const NARROW_TOLERANCE: f64 = 0.5;
     /// Setups go from a small part of a plan's cost to a large one between these shares of it.
     pub const SETUP_SHARES: (f64, f64) = (0.06, 0.2);
+    /// With more orders, the first job of every part takes a good share of the default time.
+    pub const LARGE_BOOK: usize = 500;
+    /// The work, for each share, for which other moves then wait.
+    pub const AFTER_MERGING: u64 = 5 * MILLI;
     /// Orders have a wide choice if, on average, this many may go beside each: in its group, or else
     /// on its coil.
     pub const WIDE_CHOICE: usize = 100;
@@ -367,6 +371,7 @@ pub mod tempers {
     /// How closely a cooling keeps the orders to their limits, and what goes with that.
     pub struct Temper {
         pub name: &'static str,
+        pub merges_layouts: bool,
         /// Of each size: where setups are free, and where they are a large part of the cost.
         pub shares: (f64, f64),
         /// Its part of the unit of temperature.
@@ -382,6 +387,7 @@ pub mod tempers {
     /// Lets go of whole layouts, and builds others.
     pub const LOOSE: Temper = Temper {
         name: "anneal",
+        merges_layouts: true,
         shares: (0.7, 14.0),
         per_run: 0.002,
         first_outside_kg: (0.8, 5.0),
@@ -393,6 +399,7 @@ pub mod tempers {
     /// Stays close to its start, and makes the most of it.
     pub const STRICT: Temper = Temper {
         name: "polish",
+        merges_layouts: false,
         shares: (3.0, 2.0),
         per_run: 0.0008,
         first_outside_kg: (8.0, 50.0),
@@ -450,7 +457,7 @@ pub mod annealing_move {
     pub const OTHER_ORDERS: usize = 20;
     /// For each campaign. They grow with the passes over the plan, so the first gains come soon.
     pub const FIRST_STEPS: f64 = 4_000.0;
-    /// The share of them with which the first pass begins, where greedy compartments leave much to gain.
+    /// The share of them with which the first pass begins, where the greedy plan leaves much to gain.
     pub const HASTE: f64 = 0.2;
     pub const PASSES_TO_DOUBLE: f64 = 3.0;
     pub const MOST_STEPS: f64 = 200_000.0;

@@ -38,10 +38,11 @@ impl<'a> Situation<'a> {
     pub fn new(
         instance: &'a Instance,
         plan: Draft,
+        orders_in_book: usize,
         shortage_price: f64,
         whole_strips: bool,
     ) -> Self {
-        let profile = Profile::of(instance, &plan);
+        let profile = Profile::of(instance, &plan, orders_in_book);
         let proof = Proof::new(instance, profile.lattice, shortage_price);
         Self { instance, profile, incumbent: Incumbent::new(instance, plan), proof, whole_strips }
     }

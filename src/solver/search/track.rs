@@ -2,8 +2,9 @@
 
 use rand::{RngExt, SeedableRng};
 
-use super::moves::{ALL, Job};
+use super::moves::{ALL, Job, Move};
 use super::schedule::{Schedule, Turn};
+use super::settings::profile::AFTER_MERGING;
 use super::settings::schedule::{MAX_COUNTED_GAIN, WORK_PER_JOB, WORK_PER_ROW};
 use super::situation::{Finding, Situation};
 use super::{Random, WHOLE_STRIP_ROWS};
@@ -11,6 +12,7 @@ use crate::solver::instance::Instance;
 use crate::solver::interface::{MoveStatistics, Phase, Step};
 use crate::solver::meter::{MILLI, Meter};
 use crate::solver::plan::Draft;
+use crate::solver::task::Task;
 
 pub struct Track<'a> {
     pub situation: Situation<'a>,
@@ -35,15 +37,15 @@ pub struct Done {
 }
 
 impl<'a> Track<'a> {
-    pub fn new(
-        instance: &'a Instance,
-        plan: Draft,
-        shortage_price: f64,
-        without: Option<Step>,
-    ) -> Self {
-        let situation =
-            Situation::new(instance, plan, shortage_price, without != Some(WHOLE_STRIP_ROWS));
-        let schedule = Schedule::new(ALL.iter().map(|of| of.delay(&situation.profile)));
+    pub fn new(task: &Task, instance: &'a Instance, plan: Draft, shortage_price: f64) -> Self {
+        let (without, orders) = (task.options.without, task.problem.orders.len());
+        let whole_strips = without != Some(WHOLE_STRIP_ROWS);
+        let situation = Situation::new(instance, plan, orders, shortage_price, whole_strips);
+        let wait = |of: &dyn Move| match situation.profile.merges_first && !of.merges_layouts() {
+            true => AFTER_MERGING,
+            false => 0,
+        };
+        let schedule = Schedule::new(ALL.iter().map(|of| of.delay(&situation.profile) + wait(*of)));
         Self { situation, schedule, without }
     }
 

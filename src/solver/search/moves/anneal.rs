@@ -52,6 +52,10 @@ impl Move for Anneal {
         }
     }
 
+    fn merges_layouts(&self) -> bool {
+        self.temper.merges_layouts
+    }
+
     fn run(&self, Job { situation, turn, random, meter, found, .. }: Job) -> Option<()> {
         let Situation { instance: whole, profile, incumbent, .. } = situation;
         let size =
@@ -63,7 +67,8 @@ impl Move for Anneal {
         // Each pass over the plan is a little more patient than the one before.
         let passes =
             f64::from(turn.tries) * part.plan.runs() as f64 / incumbent.best.runs().max(1) as f64;
-        let haste = if whole.materials.iter().all(|it| it.groups.is_empty()) { 1.0 } else { HASTE };
+        let has_compartments = whole.materials.iter().any(|it| !it.groups.is_empty());
+        let haste = if has_compartments || profile.merges_first { HASTE } else { 1.0 };
         let patience = (haste + passes).min(1.0 + passes / PASSES_TO_DOUBLE);
         let steps = (FIRST_STEPS * patience).min(MOST_STEPS);
         let runs = improve(&part.instance, &part.plan, self.temper, steps as usize, random, meter)?;

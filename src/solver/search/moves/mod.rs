@@ -70,6 +70,11 @@ pub trait Move: Sync {
         0
     }
 
+    /// Whether it is quick to save many setups.
+    fn merges_layouts(&self) -> bool {
+        false
+    }
+
     /// The work after which a job is stopped.
     fn budget(&self, _: &Profile, _: Turn) -> u64 {
         u64::MAX

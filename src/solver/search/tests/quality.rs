@@ -3,7 +3,7 @@
 use super::{effort, generated, is_at_most, solved};
 use crate::generate::{Kind, Recipe};
 use crate::model::{Figures, Problem};
-use crate::solver::Ending;
+use crate::solver::{Ending, Options};
 
 /// Any change to the search draws other random numbers, which moves a mean by about this much.
 const LUCK: f64 = 1.05;
@@ -49,6 +49,14 @@ fn plans_under_the_floors_rules() {
 #[test]
 fn plans_for_many_orders_in_one_grade() {
     assert_mean_cost(Kind::Pool, 300, 30_321.0);
+}
+
+#[test]
+fn a_large_book_with_dear_setups_soon_has_far_fewer_layouts() {
+    let problem = generated(Kind::Campaign, 600, 0);
+    let (_, figures) = solved(&problem, effort(1_200));
+    let (_, without) = solved(&problem, Options { without: Some("anneal"), ..effort(1_200) });
+    assert!(10 * figures.setups < 8 * without.setups, "{} of {}", figures.setups, without.setups);
 }
 
 #[test]
